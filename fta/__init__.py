@@ -1,0 +1,1 @@
+"""The quantitative side: parts, fault trees and redundancy."""

@@ -1,0 +1,1 @@
+"""Assemblies, parts, MIL-HDBK-217 and FMECA."""

@@ -1,0 +1,1 @@
+"""Stored fault trees: editing, drawing and results."""

@@ -1,0 +1,1 @@
+"""Projects, members, records, the audit trail and shared page furniture."""

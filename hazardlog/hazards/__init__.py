@@ -1,0 +1,1 @@
+"""Risk matrices, PHA, hazards, accidents, measures, actions, targets and verdicts."""

@@ -1,0 +1,1 @@
+"""Settings, root URLs and the command line: the only package that knows every app."""

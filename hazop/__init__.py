@@ -1,0 +1,1 @@
+"""HAZOP studies, worksheets, guide words and meetings."""
