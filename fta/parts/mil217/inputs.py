@@ -128,7 +128,9 @@ class Input:
             return parse_hours(text)
         if self.kind == "integer" and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text.strip()):
             raise InputError(Message("“{text}” could be read in two ways. Write it without the point.", text=text))
-        units = {"%": Decimal("0.01")} if self.kind == "ratio" else _UNITS.get(self.unit, {self.unit: Decimal(1)})
+        if self.kind != "ratio" and self.unit not in _UNITS:
+            return parse_number(text.strip().removesuffix(self.unit))
+        units = {"%": Decimal("0.01")} if self.kind == "ratio" else _UNITS[self.unit]
         match = _NUMBER_AND_UNIT.fullmatch(text.strip()) if len(text) < 100 else None
         if match and (scale := units.get(unicodedata.normalize("NFKC", match[2]))):
             return float(Decimal(repr(parse_number(match[1]))) * scale)
