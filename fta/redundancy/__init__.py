@@ -1,0 +1,1 @@
+"""Redundancy studies: voting architectures, Markov models and block diagrams. `methods` holds the mathematics."""
