@@ -47,7 +47,7 @@ def format_value(value: Any, unit: str = "") -> str:
     if unit == FRACTION:
         return format_value(value * 100) + " %"
     if value and not 1e-3 <= abs(value) < 1e12:
-        return format_scientific(value, 6)
+        return re.sub(r"\.?0*e", "e", format_scientific(value, 6))
     if abs(value) >= 1e5:
         return f"{value:.0f}"
     whole = 10 ** math.ceil(math.log10(value)) if value > 0 else 0
@@ -65,6 +65,12 @@ def _finite(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return value
+
+
+def _substituted(symbol: re.Match[str], value: float) -> str:
+    written = format_value(value)
+    raised = symbol.string.startswith(("²", "³", "^", "**"), symbol.end())
+    return f"({written})" if value < 0 or (raised and "e" in written) else written
 
 
 def series(label: str, x: Sequence[float], y: Sequence[float | None]) -> dict[str, Any]:
@@ -95,7 +101,7 @@ class Report:
                 "part": part,
                 "symbol": symbol,
                 "formula": _SYMBOL.sub(lambda match: match[1], formula),
-                "substituted": _SYMBOL.sub(lambda match: format_value(values[match[1]]), formula),
+                "substituted": _SYMBOL.sub(lambda match: _substituted(match, values[match[1]]), formula),
                 "value": _finite(values[symbol]),
                 "unit": unit,
                 "source": source,

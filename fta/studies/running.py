@@ -17,7 +17,7 @@ def run(study: Any, kinds: Kinds) -> Result:
     """The study's result, headed by its kind, its name and the SHA-256 of the inputs that decide the figures."""
     fields = Fields(study)
     kind = fields.need("kind", choice(kinds))
-    name = fields.get("name", text, "")
+    name = "" if study.get("name") == "" else fields.get("name", text, "")
     result = kinds[kind](fields)
     inputs = {key: value for key, value in study.items() if key not in ("name", "notes")}
     digest = hashlib.sha256(json.dumps(inputs, sort_keys=True).encode("ascii")).hexdigest()

@@ -24,20 +24,23 @@ _CHECKS = {
 
 
 def _time(text: str) -> int:
-    value = units.parse_number(text)
+    # Most cells of a long trace are plain digits, which need none of the general reader's work.
+    value = int(text) if len(text) < 16 and text.isdecimal() else units.parse_number(text.removesuffix("ms"))
     if abs(value) > 1e15:
         raise InputError(Message("“{text}” is too large or too small to calculate with.", text=text))
     return round(value * MICROSECONDS_PER_MS)
 
 
 def _check(text: str) -> Check:
-    if text.lower() not in _CHECKS:
+    check = _CHECKS.get(text.lower().removesuffix(".0"))
+    if check is None:
         raise InputError(Message("“{text}” is not a check variable. Write 00, 01, 10 or 11.", text=shown(text)))
-    return _CHECKS[text.lower()]
+    return check
 
 
 def _word(bits: int) -> Callable[[str], int]:
     def read(text: str) -> int:
+        text = text.removesuffix(".0")
         # Without a prefix, 0010 could be in any base, and a spreadsheet rounds a long decimal to 15 digits.
         if re.fullmatch(r"0x[0-9a-f]{1,16}|0b[01]{1,64}|0|[1-9][0-9]{0,14}", text.lower()) and int(text, 0) < 2**bits:
             return int(text, 0)

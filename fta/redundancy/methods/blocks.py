@@ -14,6 +14,8 @@ from fta.redundancy.methods.quadrature import doubling_panels
 # The probabilities of working and of having failed. Each is found without subtraction, so both stay accurate.
 Chances = tuple[np.ndarray, np.ndarray]
 
+_BATCH = 128
+
 
 @dataclass(frozen=True)
 class Unit:
@@ -59,12 +61,14 @@ def at_least(k: int, parts: list[Chances]) -> Chances:
         # Count whichever needs fewer counters: k of n fails at n - k + 1 failures.
         failed, working = at_least(len(parts) - k + 1, [(q, r) for r, q in parts])
         return working, failed
-    exactly: list[Any] = [1.0] + [0.0] * (k - 1)
-    enough: Any = 0.0
+    exactly = np.zeros((k, *np.broadcast_shapes(*(works.shape for works, _ in parts))))
+    exactly[0], enough = 1, np.zeros(exactly.shape[1:])
     for works, fails in parts:
-        enough = enough + exactly[-1] * works
-        exactly = [exactly[0] * fails] + [exactly[j] * fails + exactly[j - 1] * works for j in range(1, k)]
-    return np.minimum(enough, 1), np.minimum(sum(exactly), 1)
+        one_more = exactly * works
+        exactly *= fails
+        exactly[1:] += one_more[:-1]
+        enough += one_more[-1]
+    return np.minimum(enough, 1), np.minimum(exactly.sum(axis=0), 1)
 
 
 def unit_chances(unit: Unit, times: np.ndarray) -> Chances:
@@ -94,7 +98,11 @@ def combine(block: Block, units: Mapping[Unit, Chances]) -> Chances:
 
 def survival(block: Block, times: np.ndarray) -> Chances:
     """R(t) and 1 - R(t) at each time in hours."""
-    return combine(block, {unit: unit_chances(unit, times) for unit in places(block)})
+    # In batches, because shared units multiply the memory that each time needs.
+    units, batches = places(block), np.split(times, range(_BATCH, len(times), _BATCH))
+    found = [combine(block, {unit: unit_chances(unit, batch) for unit in units}) for batch in batches]
+    working, failed = np.concatenate(found, axis=1)
+    return working, failed
 
 
 def cumulative_hazard(chances: Chances) -> np.ndarray:
@@ -108,7 +116,7 @@ def mean_life(block: Block) -> float:
     """The MTTF in hours: the integral of R(t), up to where even the best unit has a chance of e^-60 left."""
     rates = [unit.rate for unit in places(block)]
     times, weights = doubling_panels(60 / min(rates), sum(rates))
-    return sum(float(weight @ survival(block, panel)[0]) for panel, weight in zip(times, weights, strict=True))
+    return float(weights.ravel() @ survival(block, times.ravel())[0])
 
 
 def shortcut_rates(block: Block) -> list[tuple[Block, float]]:

@@ -190,6 +190,12 @@ def _dependability(model: Model, rates: np.ndarray, time: float, report: Report)
 
 def _show_danger(found: Danger, time: float, report: Report) -> None:
     rate = found.in_service_rate
+    if rate > 1.01 * found.mean_rate:
+        message = Message(
+            "Much of the mission is spent in safe states that are never left. The rate in service leaves that time "
+            "out; the other figures count it as safe. If such systems are restored, add the repair."
+        )
+        report.warn(message)
     report.figure(_RATE, settled(rate))
     band = None if math.isnan(rate) else int(targets.band(rate, "pfh"))
     report.figure(Heading("rate_band", Message("SIL band of that rate (0 is none)")), band)

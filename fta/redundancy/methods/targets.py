@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 import numpy as np
@@ -39,10 +40,19 @@ def sil_limit(fields: Fields, measure: str) -> float:
 
 
 def last_meeting(meets: Callable[[float], bool], good: float, bad: float) -> float:
-    """The value nearest `bad` that still meets a target. A root finder could stop on the side that does not."""
+    """The value nearest `bad` that still meets a target. A root finder could stop on the side that does not.
+
+    It is rounded towards `good` to the digits that are shown, so that the value a user reads meets the target too.
+    """
+    start = good
     for _ in range(200):
         if abs(good - bad) <= 1e-13 * abs(good):
             break
         middle = (good + bad) / 2
         good, bad = (middle, bad) if meets(middle) else (good, middle)
+    for digits in range(6, 14):
+        rounded = float(Context(digits, ROUND_CEILING if good > bad else ROUND_FLOOR).create_decimal(repr(good)))
+        # A coverage of 0.9999999 must not become 1.
+        if abs(rounded - good) <= min(abs(start - good), abs(1 - good) / 100):
+            return rounded
     return good

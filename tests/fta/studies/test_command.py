@@ -25,7 +25,7 @@ def test_the_module_runs_every_kind_without_django():
 
 def test_the_text_report(capsys):
     assert main([str(EXAMPLES)]) == 0
-    assert "λDU = λD × (1 − DC) = 2.50000e-6 × (1 − 0.9) = 2.50000e-7 /h" in capsys.readouterr().out
+    assert "λDU = λD × (1 − DC) = 2.5e-6 × (1 − 0.9) = 2.5e-7 /h" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -116,3 +116,11 @@ def test_the_hash_follows_the_inputs_but_not_the_name():
 )
 def test_values_are_written_without_hiding_what_matters(value, unit, text):
     assert format_value(value, unit) == text
+
+
+@pytest.mark.parametrize("page", ["redundancy-methods.md", "diagnostics-methods.md"])
+def test_the_examples_in_the_manual_run_without_warnings(page):
+    text = (Path(__file__).parents[3] / "docs" / page).read_text(encoding="utf-8")
+    examples = [json.loads(block.partition("```")[0]) for block in text.split("```json")[1:]]
+    assert {warning for example in examples for warning in calculate(example)["warnings"]} == set()
+    assert examples

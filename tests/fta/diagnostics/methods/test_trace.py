@@ -43,6 +43,11 @@ def test_a_trace_that_has_been_through_a_spreadsheet():
     assert [sample["mechanism"] for sample in marks(text, encoding="utf-16")] == REJECTED_BY
 
 
+def test_whole_numbers_written_with_a_point_or_a_unit():
+    [sample] = marks("time_ms,signal,age_ms,check,host_heartbeat\n5 ms,Pressure,0.0,11.0,65535.0\n")
+    assert (sample["time"], sample["reason"]) == (5, "The check variable is 11 (undefined).")
+
+
 def test_the_status_word_counts_only_without_a_check_variable():
     text = "time_ms,signal,written_ms,status_word\n10,Pressure,0,0x8000000000000000\n20,Pressure,0,0x7FFFFFFFFFFFFFFF\n"
     assert [sample["mechanism"] for sample in marks(text, link(signal={"check_variable": False}))] == [

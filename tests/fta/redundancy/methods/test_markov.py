@@ -65,6 +65,7 @@ def test_the_voters_rate_is_not_diluted_by_units_that_have_failed_safe():
     result = template("voter", 1e-4, coverage=0.99, mission_time="20 years")
     assert result["chain"]["mean_rate"] == close(1e-6)
     assert result["mean_rate"] < 1e-7
+    assert "never left" in result["warnings"][0]
     assert result["safety"] == close(1 - 0.01 * -math.expm1(-17.52))
     assert result["mttf_dangerous"] is None
 
@@ -72,7 +73,9 @@ def test_the_voters_rate_is_not_diluted_by_units_that_have_failed_safe():
 def test_the_coverage_that_a_voter_needs_for_sil_4():
     result = template("voter", 1e-6, coverage=0.99, target={"sil": 4, "parameter": "coverage"})
     assert (result["target_met"], result["rate_band"], result["needed_is_least"]) == (False, 3, True)
-    assert 0.99 < result["needed_value"] < 0.99 + 1e-11
+    assert result["needed_value"] == 0.990001
+    result = template("voter", 1.0, coverage=0.99, mission_time=1, target={"sil": 4, "parameter": "coverage"})
+    assert 0.98e-8 < 1 - result["needed_value"] < 1e-8
 
 
 def test_the_peak_rate_can_pass_a_target_that_the_mean_meets():

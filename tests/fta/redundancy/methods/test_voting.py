@@ -166,8 +166,8 @@ def test_a_rate_on_the_limit_is_not_in_the_better_band():
 
 def test_inverse_questions_against_algebra():
     result = study(architecture="1oo1", target={"sil": 3, "measure": "pfd"})
-    assert result["longest_interval"] == pytest.approx(2 * (1e-3 / 2.5e-6 - 8) / 0.1)
-    assert result["least_coverage"] == pytest.approx(1 - (1e-3 / 2.5e-6 - 8) / 4380)
+    assert result["longest_interval"] == pytest.approx(2 * (1e-3 / 2.5e-6 - 8) / 0.1, rel=1e-5)
+    assert result["least_coverage"] == pytest.approx(1 - (1e-3 / 2.5e-6 - 8) / 4380, rel=1e-5)
 
 
 @pytest.mark.parametrize(
