@@ -1,0 +1,5 @@
+import sys
+
+from hazardlog.site.cli import main
+
+sys.exit(main())

@@ -1,0 +1,16 @@
+from hazardlog.core.api.audit import AuditViewSet
+from hazardlog.core.api.projects import CommentViewSet, ExtraFieldViewSet, MemberViewSet
+from hazardlog.core.api.serializers import MessageField, RecordSerializer, VersionedSerializer, WriteSerializer
+from hazardlog.core.api.viewsets import ProjectViewMixin, RecordViewSet, plain_viewsets
+
+__all__ = [
+    "MessageField",
+    "ProjectViewMixin",
+    "RecordSerializer",
+    "RecordViewSet",
+    "VersionedSerializer",
+    "WriteSerializer",
+    "plain_viewsets",
+]
+
+viewsets = [MemberViewSet, CommentViewSet, ExtraFieldViewSet, AuditViewSet]

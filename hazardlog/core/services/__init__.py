@@ -1,0 +1,3 @@
+from hazardlog.core.services import accounts, notes, projects
+
+__all__ = ["accounts", "notes", "projects"]

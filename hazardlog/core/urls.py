@@ -1,0 +1,42 @@
+"""`site_urlpatterns` stand at the root. Like every app's, `urlpatterns` stand under `/p/<slug>/`."""
+
+from django.contrib.auth.views import LogoutView
+from django.urls import path
+from django.utils.translation import gettext_lazy as _
+
+from hazardlog.core.furniture import Section, add_nav
+from hazardlog.core.views import accounts, audit, finding, projects
+
+site_urlpatterns = [
+    path("", projects.project_list, name="project-list"),
+    path("projects/new/", projects.project_new, name="project-new"),
+    path("accounts/login/", accounts.SignIn.as_view(), name="sign-in"),
+    path("accounts/logout/", LogoutView.as_view(), name="sign-out"),
+    path("accounts/first/", accounts.first_account, name="first-account"),
+    path("accounts/me/", accounts.my_account, name="my-account"),
+    path("accounts/me/password/", accounts.my_password, name="my-password"),
+    path("accounts/me/tokens/<int:pk>/revoke/", accounts.token_revoke, name="token-revoke"),
+    path("accounts/", accounts.account_list, name="account-list"),
+    path("accounts/new/", accounts.account_new, name="account-new"),
+    path("accounts/<int:pk>/", accounts.account_edit, name="account-edit"),
+    path("accounts/<int:pk>/password/", accounts.account_password, name="account-password"),
+    path("accounts/projects/<slug:slug>/manager/", accounts.project_adopt, name="project-adopt"),
+]
+
+urlpatterns = [
+    path("settings/", projects.ProjectPages().settings, name="project-settings"),
+    path("audit/", audit.audit_trail, name="audit-trail"),
+    path("audit/verify/", audit.audit_verify, name="audit-verify"),
+    path("search/", finding.search, name="search"),
+    path("suggest/", finding.suggest, name="suggest"),
+    path("go/<path:key>/", finding.go, name="record-go"),
+    *projects.ProjectPages().urls(),
+    *projects.MemberPages().urls(),
+    *projects.ExtraFieldPages().urls(),
+    *audit.CommentPages().urls(),
+]
+
+add_nav(Section.ASSURANCE, _("Audit trail"), "audit-trail", 90)
+add_nav(Section.SETTINGS, _("Project"), "project-settings", 10, also=["projects"])
+add_nav(Section.SETTINGS, _("Members"), "member-list", 20)
+add_nav(Section.SETTINGS, _("Extra fields"), "extra-field-list", 50)

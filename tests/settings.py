@@ -1,0 +1,20 @@
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["HAZARDLOG_DATA"] = tempfile.mkdtemp(prefix="hazardlog-tests-")
+# Playwright's synchronous API runs an event loop in the test's own thread.
+os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
+atexit.register(shutil.rmtree, os.environ["HAZARDLOG_DATA"], ignore_errors=True)
+
+from hazardlog.site.settings import *  # noqa: F403
+from hazardlog.site.settings import DATA_FOLDER, DATABASES
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# Finds a static file when it is asked for, instead of scanning them all for every test client.
+WHITENOISE_AUTOREFRESH = True
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    # A file, so that the live server's threads have connections of their own, as they do in use.
+    DATABASES["default"]["TEST"] = {"NAME": DATA_FOLDER / "test.sqlite3"}
+    DATABASES["default"]["OPTIONS"]["init_command"] = "PRAGMA journal_mode=WAL; PRAGMA synchronous=OFF"
