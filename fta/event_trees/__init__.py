@@ -1,0 +1,1 @@
+"""Stored event trees: from a hazard, through its barriers, to its accidents."""

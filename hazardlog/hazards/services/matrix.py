@@ -1,0 +1,140 @@
+"""The project's risk matrix, and moving its hazards onto a changed one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from hazardlog.core.changes import Change
+from hazardlog.core.errors import refuse
+from hazardlog.core.models import AuditEntry, Project, Role
+from hazardlog.core.rules import Rules, Stage, follower, register
+from hazardlog.core.state import State, snapshot
+from hazardlog.hazards.matrix import DEFAULT_PRESET, Level, Matrix, RiskClass, presets, read_matrix
+from hazardlog.hazards.models import Hazard, RiskMatrix
+from hazardlog.hazards.models.matrix import DEFINITION
+
+#: Each scale of the matrix, and the hazard's fields that hold its codes.
+SCALES = {"severities": ("severity", "residual_severity"), "frequencies": ("frequency", "residual_frequency")}
+#: scale -> old code -> new code, or "" to leave those hazards unscored
+Recoding = Mapping[str, Mapping[str, str]]
+
+
+def matrix_record(project: Project) -> RiskMatrix:
+    return RiskMatrix.objects.get(project=project)
+
+
+def matrix_of(project: Project) -> Matrix:
+    return matrix_record(project).table()
+
+
+@register
+class RiskMatrixRules(Rules[RiskMatrix]):
+    model = RiskMatrix
+    writers = (Role.MANAGER,)
+    sealed = ("severities", "frequencies", "classes", "cells")
+
+    def check(self, change: Change, record: RiskMatrix, before: State | None) -> None:
+        if before is None and RiskMatrix.objects.filter(project=change.project).exists():
+            raise refuse("", _("A project has one risk matrix. Change that one."))
+        record.table()
+
+    def check_retire(self, change: Change, record: RiskMatrix) -> None:
+        raise refuse("", _("A project has one risk matrix. Change that one."))
+
+
+@follower(Stage.PARTS)
+def give_a_new_project_a_matrix(change: Change) -> None:
+    if change.touched(Project) and not RiskMatrix.objects.filter(project=change.project).exists():
+        change.create(RiskMatrix, **presets()[DEFAULT_PRESET])
+
+
+def levels_in_use(project: Project, matrix: Matrix) -> dict[str, list[Level]]:
+    """Retired hazards count, since they may be restored."""
+    hazards = Hazard.objects.filter(project=project).order_by()
+    used = {
+        scale: {code for row in hazards.values_list(*fields).distinct() for code in row}
+        for scale, fields in SCALES.items()
+    }
+    return {scale: [level for level in getattr(matrix, scale) if level.code in used[scale]] for scale in SCALES}
+
+
+def same_level(old: Level, new: Sequence[Level]) -> Level | None:
+    """The label decides, not the code: `1` is Frequent in one preset and Catastrophic in another."""
+    found = [level for level in new if (level.label or level.code).casefold() == (old.label or old.code).casefold()]
+    return found[0] if len(found) == 1 else next((level for level in found if level.code == old.code), None)
+
+
+@dataclass(frozen=True)
+class Reclassification:
+    """`scores` holds (old cell, old class, new cell, new class), before the measures and after them."""
+
+    hazard: Hazard
+    values: dict[str, str]
+    scores: list[tuple[str, RiskClass | None, str, RiskClass | None]]
+
+    @property
+    def changes_class(self) -> bool:
+        return any(_meaning(old) != _meaning(new) for _cell, old, _new_cell, new in self.scores)
+
+
+def _meaning(risk_class: RiskClass | None) -> tuple[str, str] | None:
+    return (risk_class.code, risk_class.tolerability) if risk_class else None
+
+
+def _complete(project: Project, old: Matrix, new: Matrix, recoding: Recoding) -> dict[str, dict[str, str]]:
+    complete: dict[str, dict[str, str]] = {}
+    for scale, levels in levels_in_use(project, old).items():
+        complete[scale] = {}
+        for level in levels:
+            same = same_level(level, getattr(new, scale))
+            code = recoding.get(scale, {}).get(level.code, same.code if same else None)
+            if code not in ["", *(other.code for other in getattr(new, scale))]:
+                raise refuse(
+                    scale, _("Hazards are scored “{level}”. Say which new level that becomes.").format(level=level)
+                )
+            complete[scale][level.code] = code or ""
+    return complete
+
+
+def reclassify(project: Project, definition: Mapping[str, Any], recoding: Recoding) -> list[Reclassification]:
+    """What a changed matrix would do to each scored hazard. Nothing is written."""
+    old, new = matrix_of(project), read_matrix(definition)
+    codes = _complete(project, old, new, recoding)
+    found = []
+    for hazard in Hazard.objects.filter(project=project):
+        was = {name: getattr(hazard, name) for fields in SCALES.values() for name in fields}
+        now = {name: codes[scale].get(was[name], "") for scale, fields in SCALES.items() for name in fields}
+        scores = [
+            (
+                old.score(was[s], was[f]),
+                old.classify(was[s], was[f]),
+                new.score(now[s], now[f]),
+                new.classify(now[s], now[f]),
+            )
+            for s, f in zip(*SCALES.values(), strict=True)
+        ]
+        if any(was.values()):
+            found.append(Reclassification(hazard, {name: now[name] for name in now if now[name] != was[name]}, scores))
+    return found
+
+
+def change_matrix(change: Change, version: int, definition: Mapping[str, Any], recoding: Recoding) -> RiskMatrix:
+    """Replace the matrix and rescore its hazards, together. A matrix is one whole: two edits of it never merge."""
+    record = matrix_record(change.project)
+    change.require(RiskMatrixRules.writers)
+    change.require_unchanged(record, version)
+    moves = reclassify(change.project, definition, recoding)
+    change.update(record, **{name: definition[name] for name in DEFINITION if name in definition})
+    for move in moves:
+        if move.values and move.hazard.retired:
+            before = snapshot(move.hazard)
+            for name, code in move.values.items():
+                setattr(move.hazard, name, code)
+            change.write(move.hazard, AuditEntry.Action.UPDATE, before)
+        elif move.values:
+            change.update(move.hazard, **move.values)
+    return record

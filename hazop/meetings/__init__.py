@@ -1,0 +1,1 @@
+"""Review meetings: attendance, the parking lot and minutes."""
