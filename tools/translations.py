@@ -41,7 +41,7 @@ def gettext_tool(*command: object) -> str:
 
 
 def update(package: Path) -> int:
-    """Returns how many messages lack a translation. A package below this one with a catalogue of its own is left out."""
+    """Returns how many messages lack a translation. Inner packages with their own catalogues are left out."""
     catalogue = package / CATALOGUE
     catalogue.parent.mkdir(parents=True, exist_ok=True)
     if not catalogue.exists():

@@ -72,7 +72,7 @@ class ChangeForm(PageForm):
 
     def submit(self, request: ProjectRequest) -> Any:
         """What `save` returned; or None, with nothing written, the errors in place and the typed text kept."""
-        return self.attempt(lambda: self._save_as(request))
+        return self.attempt(lambda: self.save_as(request))
 
     def attempt(self, write: Callable[[], Any]) -> Any:
         if self.is_valid():
@@ -84,7 +84,7 @@ class ChangeForm(PageForm):
                 self.show_conflict(conflict)
         return None
 
-    def _save_as(self, request: ProjectRequest) -> Any:
+    def save_as(self, request: ProjectRequest) -> Any:
         with change_by(request, self.cleaned_data.get("reason", "")) as change:
             return self.save(change)
 

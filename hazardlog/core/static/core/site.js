@@ -38,7 +38,7 @@ function suggestRecords(input, number) {
 function submitOnce(event) {
   const form = event.target;
   if (form.method !== "post" || event.defaultPrevented) return;
-  if (Date.now() - (form.sentAt ?? 0) < 2000) event.preventDefault();
+  if (Date.now() - (form.sentAt ?? 0) < 1000) event.preventDefault();
   else form.sentAt = Date.now();
 }
 
@@ -50,7 +50,7 @@ document.querySelectorAll("[data-shown-when]").forEach(showWhenChosen);
 document.querySelectorAll("[data-suggest]").forEach(suggestRecords);
 document.querySelectorAll("form[data-draft]").forEach(keepDraft);
 document.querySelector(".field.invalid :is(input, select, textarea)")?.focus();
-document.addEventListener("submit", submitOnce);
+window.addEventListener("submit", submitOnce);
 document.addEventListener("click", (event) => closeMenus(event.target));
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") closeMenus(null);
