@@ -15,17 +15,25 @@ from hazardlog.core.access import membership, require_role
 from hazardlog.core.api.serializers import RecordSerializer, VersionedSerializer, WriteSerializer, serializer_for
 from hazardlog.core.changes import Change, changing
 from hazardlog.core.filters import RecordFilter, with_pointer_filters
+from hazardlog.core.hashing import ENTRY_FIELDS, plain
 from hazardlog.core.history import history_of
 from hazardlog.core.models import AuditEntry, Project, Record
 from hazardlog.core.rules import rules_for
 
 
 class AuditEntrySerializer(serializers.ModelSerializer):
+    """All but `hash` and `values` is what the hash covers, exactly as it is hashed."""
+
+    project_id = serializers.UUIDField(read_only=True)
+    at = serializers.SerializerMethodField()
     values = serializers.DictField(read_only=True, help_text="`state`, parsed.")
 
     class Meta:
         model = AuditEntry
-        exclude = ["id"]
+        fields = [*ENTRY_FIELDS, "hash", "values"]
+
+    def get_at(self, entry: AuditEntry) -> str:
+        return str(plain(entry.at))
 
 
 class ProjectViewMixin(generics.GenericAPIView):

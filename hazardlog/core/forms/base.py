@@ -30,7 +30,8 @@ class PageForm(forms.Form):
     shown_when: Mapping[str, tuple[str, Sequence[str]]] = {}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **{"label_suffix": "", **kwargs})
+        super().__init__(*args, **kwargs)
+        self.label_suffix = ""
 
     def layout(self) -> Iterator[tuple[Any, list[tuple[forms.BoundField, str]]]]:
         left = {field.name: field for field in self.visible_fields()}

@@ -117,12 +117,15 @@ class BulkForm(HazardForm):
         values = {name: self.cleaned_data[name] for name in (*self.show, "measure") if self.cleaned_data[f"set_{name}"]}
         if not values:
             raise refuse("", _("Tick at least one field to set."))
-        measure = existing_or_new(change, Measure, values.pop("measure")) if "measure" in values else None
+        if "measure" in values:
+            if not values["measure"]:
+                raise refuse("measure", _("Name the measure to add."))
+            measure = existing_or_new(change, Measure, values.pop("measure"))
+            for hazard, _version in self.selected:
+                change.link(HazardMeasure, hazard=hazard, measure=measure)
         faults = [fault for hazard, version in self.selected for fault in self._set(change, hazard, version, values)]
         if faults:
             raise refuse("", _("No hazard was changed, because:"), *faults)
-        for hazard, _version in self.selected if measure else ():
-            change.link(HazardMeasure, hazard=hazard, measure=measure)
         return len(self.selected)
 
     def _set(self, change: Change, hazard: Hazard, version: int, values: dict[str, Any]) -> list[str]:

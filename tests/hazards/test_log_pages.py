@@ -1,0 +1,130 @@
+import hashlib
+import html
+import re
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from hazardlog.core.models import User
+from hazardlog.core.verification import verify
+from hazardlog.hazards import models
+from hazardlog.hazards.models import Action, Evidence, Hazard, Measure
+from hazardlog.hazards.services.evidence import file_path
+from tests.pages import submit
+
+
+def listed(client, query):
+    return [record.title for record, _cells in client.get(f"/p/line/hazards/?{query}").context["table"].rows]
+
+
+@pytest.fixture
+def log(make):
+    top = make(models.SystemElement, name="Interlocking")
+    below = make(models.SystemElement, name="Point machine", parent=top)
+    make(Hazard, title="Tolerable", frequency="4", severity="B", element=below)
+    make(Hazard, title="Unscored", sil=2, owner="Track team")
+    make(Hazard, title="Intolerable", frequency="1", severity="A", residual_frequency="6", residual_severity="A")
+    make(Hazard, title="Withdrawn", frequency="4", severity="B", status="cancelled", cancellation="Not credible")
+    return top
+
+
+def test_filters_and_sorting(site, log):
+    client = site("viewer")
+    assert listed(client, "q=toler") == ["Tolerable", "Intolerable"]
+    assert listed(client, "risk_class=I") == listed(client, "residual_risk_class=IV") == ["Intolerable"]
+    assert listed(client, "risk_class=unscored") == listed(client, "verdict=cannot_be_judged") == ["Unscored"]
+    assert listed(client, "owner=track") == ["Unscored"]
+    assert listed(client, f"element={log.pk}") == ["Tolerable"]
+    assert listed(client, "sort=before&status=active") == ["Intolerable", "Tolerable", "Unscored"]
+    assert listed(client, "sort=-before&status=active") == ["Tolerable", "Intolerable", "Unscored"]
+    assert listed(client, "sort=verdict")[0] == "Unscored"
+
+
+def test_each_count_on_the_home_page_leads_to_that_many_hazards(site, log):
+    client = site("viewer")
+    counts = re.findall(
+        r'href="/p/line/hazards/\?([^"]+)">(?:<span class="figure">)?(\d+)<', client.get("/p/line/").text
+    )
+    assert len(counts) == 5 + 5 + 3
+    assert all(len(listed(client, html.unescape(query))) == int(count) for query, count in counts)
+
+
+def test_typing_an_existing_measure_links_it_and_does_not_copy_it(site, make):
+    client = site()
+    for text in ("Check the route", "check the  ROUTE", "M01", "M01 Check the route"):
+        client.post(f"/p/line/hazard-measures/add/{make(Hazard, title='One').pk}/", {"text": text, "type": "P"})
+    assert (Measure.objects.get().hazard_links.count(), Measure.objects.get().type) == (4, "P")
+    other_type = client.post(f"/p/line/hazard-measures/add/{Hazard.objects.first().pk}/", {"text": "M01", "type": "D"})
+    assert "type" in other_type.context["form"].errors
+
+
+def test_the_bow_tie_puts_a_measure_on_the_side_of_what_it_is_against(site, make):
+    hazard, accident = make(Hazard, title="One"), make(models.Accident, title="Collision")
+    make(models.HazardAccident, hazard=hazard, accident=accident)
+    link = make(models.HazardMeasure, hazard=hazard, measure=make(Measure, title="Train stop"))
+    submit(site(), link.url("edit"), against=accident.pk)
+    drawing = site().get(hazard.url("detail")).context["bow_tie"]
+    places = {ref: float(x) for ref, x in re.findall(r'<title>(\w+) [^<]*</title><rect x="([\d.]+)"', drawing)}
+    assert places["H01"] < places["M01"] < places["ACC01"]
+
+
+def test_mine_holds_what_bears_my_name(site, make):
+    User.objects.filter(username="engineer").update(full_name="Design Engineer")
+    for owner in ("engineer", "design engineer", "manager"):
+        make(Action, title=f"For {owner}", owner=owner, due="2020-01-01")
+    make(Action, title="Finished", owner="engineer", status="done", outcome="Done")
+    response = site().get("/p/line/mine/")
+    assert [action.title for action in response.context["actions"]] == ["For engineer", "For design engineer"]
+    assert "Overdue" in response.text
+
+
+def test_an_uploaded_file_is_hashed_served_to_members_only_and_watched(site, make, project):
+    measure, content = make(Measure, title="Check"), b"<html>test report</html>"
+    submit(site(), f"/p/line/evidence/new/?measure={measure.pk}", file=SimpleUploadedFile('시험 "1".html', content))
+    evidence = Evidence.objects.get()
+    assert (evidence.sha256, measure.evidence_links.count()) == (hashlib.sha256(content).hexdigest(), 1)
+    response = site("viewer").get(evidence.url("file"))
+    assert (response.getvalue(), response["Content-Type"]) == (content, "application/octet-stream")
+    assert response["Content-Disposition"].startswith("attachment; filename*=utf-8''")
+    assert site("outsider").get(evidence.url("file")).status_code == 404
+    file_path(evidence.sha256).write_bytes(b"another report")
+    assert "has been changed since it was uploaded" in verify(project).faults[0]
+    assert "has been changed" in site().get(evidence.url("file"), follow=True).text
+
+
+def test_a_file_can_be_uploaded_through_the_api(api):
+    url = "/api/v1/projects/line/evidence/"
+    made = api().post(url, {"title": "Report", "file": SimpleUploadedFile("r.pdf", b"%PDF")}, format="multipart").json()
+    assert api("assessor").get(f"{url}{made['id']}/file/").getvalue() == b"%PDF"
+
+
+def test_query_counts_do_not_grow_with_rows(site, api, write, make):
+    first = make(Hazard, title="First")
+
+    def add_rows():
+        with write() as change:
+            for _ in range(4):
+                hazard, measure = change.create(Hazard, title="More", sil=1), change.create(Measure, title="More")
+                change.create(models.HazardCause, hazard=first, cause=change.create(models.Cause, title="More"))
+                for end in (first, hazard):
+                    change.create(models.HazardMeasure, hazard=end, measure=measure)
+                change.create(Action, title="More", subject=measure, owner="engineer")
+
+    def counts():
+        pages = ["", "hazards/", "measures/", "causes/", "actions/", "mine/", "audit/", f"hazards/{first.pk}/"]
+        found = {}
+        for client, url in [
+            *((site(), f"/p/line/{page}") for page in pages),
+            (api(), "/api/v1/projects/line/hazards/"),
+        ]:
+            with CaptureQueriesContext(connection) as queries:
+                assert client.get(url).status_code == 200
+            found[url] = len(queries)
+        return found
+
+    add_rows()
+    few = counts()
+    add_rows()
+    assert counts() == few
