@@ -27,6 +27,7 @@ HAZARDLOG_APPS = [
     "fta.trees",
     "fta.event_trees",
     "reports",
+    "reports.imports",
 ]
 INSTALLED_APPS = [
     *HAZARDLOG_APPS,

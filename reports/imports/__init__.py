@@ -1,0 +1,1 @@
+"""Spreadsheets in: preview, apply and undo."""
