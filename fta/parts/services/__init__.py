@@ -1,0 +1,3 @@
+from fta.parts.services import library, results, rules
+
+__all__ = ["library", "results", "rules"]
