@@ -28,6 +28,8 @@ class OfferedRate:
     #: Where the figure comes from, in one line.
     origin: Message | None = None
     warnings: Sequence[Message] = ()
+    #: Hours. A figure that is a mean over a mission of its own holds only so long; the taker refuses a longer one.
+    valid_for: float | None = None
 
 
 class RateSource:

@@ -1,0 +1,152 @@
+"""From what is entered for an event, and what its source offers, to the failure that the engine evaluates.
+
+With λ the total rate, f the dangerous fraction and DC the coverage (IEC 61508-4, 3.8.6), per hour:
+
+    λDU = λ f (1 − DC)        λDD = λ f DC
+
+A source that knows λDU and λDD gives them as they are. An event with its own f or DC takes the source's total rate
+instead, so neither factor is ever applied twice.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from fta import engine
+from fta.sources import OfferedRate
+from hazardlog.core.messages import InputError, Message
+from hazardlog.core.units import format_exact
+
+if TYPE_CHECKING:
+    from fta.trees.models import BasicEvent
+
+_RATE = ("source", "rate", "dangerous_fraction", "coverage")
+_REPAIRED = (*_RATE, "detected", "repair_time")
+_SPREAD = ("distribution", "spread", "shared_uncertainty")
+#: The fields that each failure model reads.
+FIELDS = {
+    "unrepaired": (*_REPAIRED, *_SPREAD),
+    "repairable": (*_REPAIRED, "initial", *_SPREAD),
+    "tested": (*_REPAIRED, "test_interval", "first_test", *_SPREAD),
+    "frequency": (*_RATE, *_SPREAD),
+    "fixed": ("source", "probability", *_SPREAD),
+    "weibull": ("scale", "shape", "location", *_SPREAD),
+    "computed": (),
+}
+DATA_FIELDS = tuple(dict.fromkeys(name for names in FIELDS.values() for name in names))
+
+
+@dataclass(frozen=True)
+class EventData:
+    """`item` has no failure if there is a `cause`. `total` is None where the source gave the dangerous rates itself."""
+
+    item: engine.Event | engine.House
+    offer: OfferedRate | None = None
+    total: float | None = None
+    undetected: float | None = None
+    detected: float | None = None
+    cause: Message | None = None
+
+
+def has_own_factors(event: BasicEvent) -> bool:
+    return event.dangerous_fraction is not None or event.coverage is not None
+
+
+def factor_clash(event: BasicEvent, offer: OfferedRate) -> InputError | None:
+    if not has_own_factors(event) or offer.rate is not None or offer.undetected is None:
+        return None
+    message = Message(
+        "{source} already gives dangerous rates. Leave the dangerous fraction and the coverage empty, or they would "
+        "count twice.",
+        source=source_name(event),
+    )
+    return InputError(message, "dangerous_fraction" if event.coverage is None else "coverage")
+
+
+def too_long(event: BasicEvent, offer: OfferedRate | None, mission_time: float | None) -> InputError | None:
+    if not (offer and offer.valid_for is not None and mission_time and mission_time > offer.valid_for * (1 + 1e-12)):
+        return None
+    message = Message(
+        "The figure of {source} holds for a mission of up to {limit} h, not for {mission} h.",
+        source=source_name(event),
+        limit=format_exact(offer.valid_for),
+        mission=format_exact(mission_time),
+    )
+    return InputError(message, "source")
+
+
+def source_name(event: BasicEvent) -> str:
+    return (event.source.ref or event.source.label) if event.source else ""
+
+
+def _lacking(event: BasicEvent, offer: OfferedRate | None, what: Message) -> InputError:
+    if offer is None:
+        return InputError(Message("No {what} is entered.", what=what))
+    cause = Message("{source} gives no {what}.", source=source_name(event), what=what)
+    return InputError(Message("{first} {second}", first=cause, second=offer.cause) if offer.cause else cause)
+
+
+def _rates(event: BasicEvent, offer: OfferedRate | None) -> tuple[float | None, float, float | None]:
+    """λ, λDU and λDD."""
+    if offer and (clash := factor_clash(event, offer)):
+        raise clash
+    if offer and offer.undetected is not None and not has_own_factors(event):
+        return None, offer.undetected, offer.detected
+    total = offer.rate if offer else event.rate
+    if total is None:
+        raise _lacking(event, offer, Message("failure rate"))
+    dangerous = total * (1.0 if event.dangerous_fraction is None else event.dangerous_fraction)
+    coverage = event.coverage or 0.0
+    return total, dangerous * (1 - coverage), dangerous * coverage
+
+
+def _failure(event: BasicEvent, offer: OfferedRate | None, rate: Any, repair: float | None) -> engine.Failure:
+    match event.law:
+        case "fixed":
+            probability = offer.probability if offer else event.probability
+            if probability is None:
+                raise _lacking(event, offer, Message("probability"))
+            return engine.Fixed(probability)
+        case "weibull":
+            return engine.Weibull(event.scale, event.shape, event.location or 0.0)
+        case "computed":
+            return engine.Computed(engine.from_json(event.expressions["probability"]))
+        case "frequency":
+            return engine.Frequency(rate)
+        case "tested":
+            return engine.Tested(rate, event.test_interval, repair or 0.0, event.first_test)
+        case "repairable":
+            if not repair:
+                raise _lacking(event, offer, Message("repair time"))
+            return engine.Repairable(rate, repair, event.initial or 0.0)
+    return engine.Unrepaired(rate)
+
+
+def _complete(event: BasicEvent, data: EventData) -> EventData:
+    offer = data.offer
+    total, undetected, detected = _rates(event, offer) if "rate" in FIELDS[event.law] else (None, None, None)
+    repair = offer.mttr if offer and event.repair_time is None else event.repair_time
+    values: dict[str, Any] = {"failure": _failure(event, offer, undetected, repair)}
+    if event.detected == "repaired":
+        if detected is None or not repair:
+            raise _lacking(event, offer, Message("repair time") if detected is not None else Message("detected rate"))
+        values["detected"] = engine.Repairable(detected, repair)
+    if event.distribution:
+        values["uncertainty"] = engine.Distribution(event.distribution, event.spread, event.shared_uncertainty)
+    if event.law != "computed":
+        values["expressions"] = {name: engine.from_json(found) for name, found in sorted(event.expressions.items())}
+    return EventData(replace(data.item, **values), offer, total, undetected, detected)
+
+
+def event_data(event: BasicEvent, offer: OfferedRate | None, mission_time: float | None = None) -> EventData:
+    """`offer` is that of the event's source, if it has one."""
+    if event.is_house:
+        return EventData(engine.House(event.ref, event.state))
+    data = EventData(engine.Event(event.ref, undeveloped=event.type == "undeveloped"), offer)
+    try:
+        if error := too_long(event, offer, mission_time):
+            raise error
+        return _complete(event, data)
+    except InputError as error:
+        return replace(data, cause=Message("{name} has no usable data. {cause}", name=event.ref, cause=error.message))
