@@ -1,0 +1,1 @@
+"""The graphical editor of a fault tree."""
