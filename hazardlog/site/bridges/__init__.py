@@ -1,0 +1,1 @@
+"""Pages and actions that cross apps which may not import each other."""
