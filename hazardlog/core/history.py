@@ -51,18 +51,18 @@ def labels_in(states: Iterable[tuple[type[Record], State]], also: Iterable[Any] 
 
 
 def field_changes(model: type[Record], old: State, new: State, labels: dict[str, IndexEntry]) -> list[FieldChange]:
+    """A JSON field with a method `itemised(old, new)` lists its own changes, each as (label, old text, new text)."""
     fields, before, after = state_fields(model), flat(old), flat(new)
     order = {name: place for place, name in enumerate(fields)}
-    return [
-        FieldChange(
-            name,
-            field_label(model, name),
-            shown(fields.get(name), before.get(name), labels),
-            shown(fields.get(name), after.get(name), labels),
-        )
-        for name in sorted(differences(old, new), key=lambda name: order.get(name, len(order)))
-        if name != "retired"
-    ]
+    changes = []
+    for name in sorted(differences(old, new), key=lambda name: order.get(name, len(order))):
+        field = fields.get(name)
+        if itemised := getattr(field, "itemised", None):
+            changes += [FieldChange(name, *item) for item in itemised(old, new)]
+        elif name != "retired":
+            texts = (shown(field, state.get(name), labels) for state in (before, after))
+            changes.append(FieldChange(name, field_label(model, name), *texts))
+    return changes
 
 
 def _previous_states(entries: Sequence[AuditEntry]) -> dict[tuple[Any, int], State]:

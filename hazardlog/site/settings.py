@@ -22,12 +22,17 @@ HAZARDLOG_APPS = [
     "hazop",
     "hazop.meetings",
     "fta.parts",
+    "fta.studies",
     "fta.redundancy",
     "fta.diagnostics",
     "fta.trees",
     "fta.event_trees",
+    "hazardlog.assurance",
+    "hazardlog.assurance.baselines",
     "reports",
     "reports.imports",
+    "reports.pdf",
+    "hazardlog.site.bridges",
 ]
 INSTALLED_APPS = [
     *HAZARDLOG_APPS,
@@ -102,8 +107,8 @@ LOGOUT_REDIRECT_URL = "sign-in"
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("ko", "한국어")]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
-# The catalogues of the packages that are not Django apps.
-LOCALE_PATHS = [Path(hazardlog.__file__).parent.parent / "fta" / name / "locale" for name in ("engine", "studies")]
+# The catalogue of the one package that is not a Django app.
+LOCALE_PATHS = [Path(hazardlog.__file__).parent.parent / "fta" / "engine" / "locale"]
 TIME_ZONE = os.environ.get("HAZARDLOG_TIME_ZONE", "UTC")
 USE_TZ = True
 
@@ -113,7 +118,7 @@ WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0
 MAX_REQUEST_BYTES = 60 * 2**20
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 2**20
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 40_000
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

@@ -74,6 +74,8 @@ class Pages(Generic[R]):
 
     model: type[R]
     form: type[RecordForm[R]] | None = None
+    retire_form: type[RetireForm] = RetireForm
+    restore_form: type[RestoreForm] = RestoreForm
     #: Without columns there is no list page.
     columns: Sequence[Column] = ()
     filters: type[RecordFilter] = RecordFilter
@@ -175,7 +177,7 @@ class Pages(Generic[R]):
         is_link = isinstance(record, Link)
         return form_page(
             request,
-            RetireForm(*posted(request), project=request.project, record=record),
+            self.retire_form(*posted(request), project=request.project, record=record),
             (_("Unlink {record}") if is_link else _("Retire {record}")).format(record=record),
             record.get_absolute_url(),
             templates=["core/retire.html"],
@@ -185,7 +187,7 @@ class Pages(Generic[R]):
 
     def restore(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
         record = self.to_write(request, pk)
-        form = RestoreForm(*posted(request), project=request.project, record=record)
+        form = self.restore_form(*posted(request), project=request.project, record=record)
         title = _("Restore {record}").format(record=record)
         return form_page(request, form, title, record.get_absolute_url(), button=_("Restore"))
 

@@ -15,6 +15,8 @@ function typedIn(form) {
 
 // The version comes back with the text, so that the server still sees what was changed by others meanwhile.
 function putBack(form, values) {
+  // A form with rows that can be added makes room for them first.
+  form.dispatchEvent(new CustomEvent("draftrestoring", { detail: new Map(values) }));
   for (const field of form.elements) {
     const kept = values.filter(([name]) => name === field.name).map(([, value]) => value);
     if (isTick(field)) field.checked = kept.includes(field.value);

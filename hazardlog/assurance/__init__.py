@@ -1,0 +1,1 @@
+"""Checks, sign-offs, findings and traceability."""

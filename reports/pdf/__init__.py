@@ -1,0 +1,1 @@
+"""The safety report and meeting minutes as PDF."""

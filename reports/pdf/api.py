@@ -1,0 +1,1 @@
+viewsets: list[type] = []
