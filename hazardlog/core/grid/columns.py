@@ -250,7 +250,7 @@ class _Typed(Column):
         return {self.key: text.strip()}
 
 
-def Field(model: type[Record], name: str, label: Any = None, **options: Any) -> Column:  # noqa: N802
+def Field(model: type[Record], name: str, label: Any = None, **options: Any) -> Column:
     """The column for one of the model's own fields."""
     field = state_fields(model)[name]
     label = label or field.verbose_name

@@ -54,7 +54,7 @@ class Grid(Generic[R]):
         return {}
 
     def marks(self, row: R) -> dict[str, Any]:
-        """More about the row for the page's own script. `under` names a row whose `carry` cells it continues."""
+        """More about the row for the page's own script. With `under`, it is drawn as a further line of that row."""
         return {}
 
     def create(self, change: Change, values: dict[str, Any], marks: Mapping[str, Any]) -> R:
