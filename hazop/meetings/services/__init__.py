@@ -1,0 +1,3 @@
+from hazop.meetings.services import attendance, parking, sittings
+
+__all__ = ["attendance", "parking", "sittings"]
