@@ -8,6 +8,7 @@ from typing import Any
 from django.db import models
 from django.utils.text import Truncator, capfirst
 
+from hazardlog.core.batches import batches
 from hazardlog.core.index import LABEL_LENGTH
 from hazardlog.core.models import AuditEntry, Record
 from hazardlog.core.rules import record_models
@@ -46,10 +47,9 @@ class Past:
         wanted = {str(pk) for pk in ids}
         latest = self.trail.filter(record_id=models.OuterRef("record_id")).order_by("-version").values("version")[:1]
         for _step in range(NAMING_DEPTH):
-            for entry in AuditEntry.objects.filter(
-                record_id__in=wanted - self.records.keys(), version=models.Subquery(latest)
-            ):
-                self.note(entry)
+            for batch in batches(wanted - self.records.keys()):
+                for entry in AuditEntry.objects.filter(record_id__in=batch, version=models.Subquery(latest)):
+                    self.note(entry)
             nameless = [pk for pk in wanted & self.records.keys() if not self.label(pk)]
             wanted = {target for pk in nameless for target in pointers(*self.records[pk]).values()}
 

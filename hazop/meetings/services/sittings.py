@@ -18,8 +18,8 @@ from hazop.meetings.services.attendance import add_missing, join
 
 #: Longer than a day's meeting, and too short for one that nobody ended to collect the next day's work.
 LONGEST_SITTING = timedelta(hours=12)
-#: By kind, because the apps that own them are not imported here.
-WORKSHEETS = ("pha-sheet", "hazop-study", "fmeca", "fmeca-sheet", "fault-tree", "event-tree")
+#: By kind, because the apps that own them are not imported here. An FMECA is the worksheet of an assembly.
+WORKSHEETS = ("pha-sheet", "hazop-study", "assembly", "fault-tree", "event-tree")
 
 
 def worksheet_kinds() -> list[str]:
