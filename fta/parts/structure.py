@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
 from uuid import UUID
 
-from django.db import models
-
 from fta.parts.methods.conditions import Conditions
-from fta.parts.models import Assembly, Part
+from fta.parts.models import Assembly
 
 
 class Structure:
@@ -54,6 +54,9 @@ class Structure:
             units[assembly.pk] = units[assembly.parent_id or top] * assembly.quantity
         return units
 
-    def parts_in(self, top: UUID) -> models.QuerySet[Part]:
-        """The live parts at every depth."""
-        return Part.objects.live().filter(assembly__in=self.down_from([top]))
+    def conditions_if(self, top: UUID, **settings: Any) -> dict[UUID, Conditions]:
+        """The conditions in `top` and below it, if `top` had this `environment` or `ambient`."""
+        found = {top: replace(self.conditions[top], **settings)}
+        for _depth, assembly in self.outline(top):
+            found[assembly.pk] = assembly.conditions_in(found[assembly.parent_id or top])
+        return found

@@ -175,7 +175,7 @@ class Migration(migrations.Migration):
                 ),
                 ("local_effect", models.TextField(blank=True, verbose_name="local effect")),
                 ("system_effect", models.TextField(blank=True, verbose_name="system effect")),
-                ("severity", models.CharField(blank=True, max_length=200, verbose_name="severity")),
+                ("severity", models.CharField(blank=True, max_length=1000, verbose_name="severity")),
                 (
                     "effect_probability",
                     hazardlog.core.models.fields.FractionField(

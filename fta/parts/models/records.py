@@ -110,6 +110,10 @@ class Assembly(Offering, Cited):
         verbose_name = _("assembly")
         verbose_name_plural = _("assemblies")
 
+    @property
+    def target_mtbf(self) -> float | None:
+        return 1 / self.target_rate if self.target_rate else None
+
     def conditions_in(self, above: Conditions) -> Conditions:
         return above.within(
             environment=self.environment,
@@ -259,7 +263,7 @@ class FailureMode(Offering, Cited, Positioned, Extensible):
     )
     local_effect = models.TextField(_("local effect"), blank=True)
     system_effect = models.TextField(_("system effect"), blank=True)
-    severity = models.CharField(_("severity"), max_length=200, blank=True)
+    severity = models.CharField(_("severity"), max_length=1000, blank=True)
     effect_probability = FractionField(
         _("probability of the effect (β)"), null=True, blank=True, help_text=_("For criticality only. Default: 100 %.")
     )

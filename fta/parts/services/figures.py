@@ -40,7 +40,7 @@ def _copies_warning(copies: float) -> list[Message]:
     return [text]
 
 
-def _about(ref: str, problem: Message | None) -> Message:
+def without_rate(ref: str, problem: Message | None) -> Message:
     return Message("{part} has no rate. {problem}", part=ref, problem=problem)
 
 
@@ -57,7 +57,7 @@ def part_results(
     if not part.counts:
         figures = NOT_FITTED
     elif prediction is None or part.quantity is None:
-        cause = _about(part.ref, rating.cause or Message("Its quantity is missing."))
+        cause = without_rate(part.ref, rating.cause or Message("Its quantity is missing."))
         figures = replace(figures, cause=cause, split_cause=cause, gaps=1)
     else:
         figures = _divided(replace(figures, rate=prediction.rate * part.quantity), part.ref, shares)
@@ -131,12 +131,12 @@ def _mode_result(
     )
 
 
-def _verdict(figures: Figures, target: float | None) -> Verdict:
+def target_verdict(rate: float | None, target: float | None) -> Verdict:
     if target is None:
         return Verdict.NO_TARGET
-    if not figures.rate:
+    if not rate:
         return Verdict.CANNOT_BE_JUDGED
-    return Verdict.MET if is_below(figures.rate, target) else Verdict.NOT_MET
+    return Verdict.MET if is_below(rate, target) else Verdict.NOT_MET
 
 
 def assembly_result(
@@ -160,7 +160,7 @@ def assembly_result(
         "target_rate": assembly.target_rate,
         "members": digest(sorted(member_hash for _figures, member_hash in members)),
     }
-    verdict = _verdict(figures, assembly.target_rate)
+    verdict = target_verdict(figures.rate, assembly.target_rate)
     return AssemblyResult(
         assembly_id=assembly.pk,
         above=assembly.parent_id,

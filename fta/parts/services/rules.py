@@ -185,7 +185,8 @@ class FailureModeRules(Rules[FailureMode]):
             if (level := find_level(levels, record.severity)) is None:
                 message = _("“{text}” is not on the risk matrix. Choose from: {levels}.")
                 raise refuse("severity", message.format(text=record.severity, levels=", ".join(map(str, levels))))
-            record.severity = level.code
+            # With its label, since the code alone would change its meaning with the matrix.
+            record.severity = str(level)
         if before and _changed(record, before, "classification") and _is_harmless(record):
             links = HazardOrigin.objects.live().filter(source=record.pk)
             if refs := ", ".join(links.values_list("hazard__ref", flat=True)):

@@ -1,0 +1,81 @@
+"""`?dry_run=true` on any write: which verdicts it would turn, with nothing stored."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from drf_spectacular.utils import OpenApiParameter, PolymorphicProxySerializer, extend_schema, extend_schema_view
+from rest_framework import serializers
+from rest_framework.response import Response
+
+from hazardlog.core.api import RecordViewSet
+from hazardlog.core.changes import Change
+from hazardlog.hazards.api.hazards import StandingSerializer
+from hazardlog.hazards.services.standings import Turn, current_standings, turns
+
+DRY_RUN = OpenApiParameter(
+    "dry_run", bool, description="Store nothing, and answer 200 with the hazards whose figure or verdict would move."
+)
+
+
+class MovedHazardSerializer(serializers.Serializer):
+    id = serializers.UUIDField(source="hazard.pk")
+    ref = serializers.CharField(source="hazard.ref")
+    verdict_before = serializers.CharField(source="before.verdict")
+    verdict_after = serializers.CharField(source="after.verdict")
+    before = StandingSerializer()
+    after = StandingSerializer()
+
+
+class RehearsalSerializer(serializers.Serializer):
+    dry_run = serializers.BooleanField(default=True)
+    hazards = MovedHazardSerializer(many=True)
+
+
+class _RehearsalQuery(serializers.Serializer):
+    dry_run = serializers.BooleanField(default=False)
+
+
+class _Rehearsed(Exception):
+    """Leaves the change, and so undoes it."""
+
+    def __init__(self, moved: list[Turn]) -> None:
+        self.moved = moved
+
+
+class DryRunViewSet(RecordViewSet):
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "model" not in vars(cls):
+            return
+        record: Any = cls.serializer_class
+        either = PolymorphicProxySerializer(f"{cls.model.__name__}OrRehearsal", [record, RehearsalSerializer], None)
+        answers: dict[str, Any] = {
+            "create": {201: record, 200: RehearsalSerializer},
+            "partial_update": either,
+            "restore": either,
+            "destroy": {204: None, 200: RehearsalSerializer},
+        }
+        extend_schema_view(**{k: extend_schema(parameters=[DRY_RUN], responses=v) for k, v in answers.items()})(cls)
+
+    def read(self, serializer: type[serializers.Serializer], data: Any = None) -> dict[str, Any]:
+        """A DELETE may have its body in the query, beside `dry_run`."""
+        if isinstance(data, dict) and not self.request.data:
+            data = {name: value for name, value in data.items() if name != "dry_run"}
+        return super().read(serializer, data)
+
+    @contextmanager
+    def change(self, body: dict[str, Any]) -> Iterator[Change]:
+        dry = super().read(_RehearsalQuery, self.request.query_params.dict())["dry_run"]
+        with super().change(body) as change:
+            before = current_standings(self.project) if dry else {}
+            yield change
+            if dry:
+                raise _Rehearsed(turns(change, before))
+
+    def handle_exception(self, exc: Exception) -> Response:
+        if isinstance(exc, _Rehearsed):
+            return Response(RehearsalSerializer({"hazards": exc.moved}).data)
+        return super().handle_exception(exc)
