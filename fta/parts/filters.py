@@ -5,6 +5,8 @@ from typing import Any
 import django_filters
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
 
 from fta.parts.models import Assembly, FailureMode
 from fta.parts.structure import Structure
@@ -20,15 +22,17 @@ _STATES = {
 }
 
 
+@extend_schema_field(OpenApiTypes.UUID)
+class AssemblyChoice(django_filters.ModelChoiceFilter):
+    def get_queryset(self, request: Any) -> models.QuerySet[Assembly]:
+        return Assembly.objects.of(request.project) if hasattr(request, "project") else Assembly.objects.none()
+
+
 class WithinFilter(RecordFilter):
     """`within` is an assembly, with all its sub-assemblies."""
 
     assembly_field = "assembly"
-    within = django_filters.ModelChoiceFilter(
-        label=_("Within"),
-        method="by_assembly",
-        queryset=lambda request: Assembly.objects.of(getattr(request, "project", None)),  # type: ignore[arg-type]
-    )
+    within = AssemblyChoice(label=_("Within"), method="by_assembly")
 
     def by_assembly(self, queryset: models.QuerySet[Any], name: str, assembly: Assembly) -> models.QuerySet[Any]:
         return queryset.filter(**{f"{self.assembly_field}__in": Structure(self.project.pk).down_from([assembly.pk])})
