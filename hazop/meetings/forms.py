@@ -11,8 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from hazardlog.core.changes import Change
 from hazardlog.core.forms import ChangeForm, RecordForm
 from hazardlog.core.forms.records import PersonInput
-from hazardlog.core.models import IndexEntry, Member, User
+from hazardlog.core.models import Member, User
 from hazardlog.core.services.projects import member_names
+from hazardlog.core.state import state_fields
 from hazop.meetings.models import Attendee, Meeting, MeetingSubject, ParkedItem
 from hazop.meetings.services.sittings import worksheet_kinds
 
@@ -26,11 +27,14 @@ class MeetingForm(RecordForm[Meeting]):
         super().__init__(*args, **kwargs)
         if self.record is None:
             del self.fields["notes"]
-            sheets = IndexEntry.objects.filter(project=self.project, kind__in=worksheet_kinds(), retired=False)
-            if sheets.exists():
-                self.fields["worksheets"] = forms.ModelMultipleChoiceField(
-                    sheets.order_by("ref"), label=_("Worksheets"), required=False, widget=forms.CheckboxSelectMultiple
+            one_sheet: Any = self.form_field(state_fields(MeetingSubject)["worksheet"])
+            if by_kind := one_sheet.choices[1:]:
+                self.fields["worksheets"] = forms.MultipleChoiceField(
+                    choices=by_kind, label=_("Worksheets"), required=False, widget=forms.CheckboxSelectMultiple
                 )
+
+    def kinds(self, name: str) -> Sequence[str]:
+        return worksheet_kinds()
 
     def save(self, change: Change) -> Meeting:
         meeting = super().save(change)
@@ -63,9 +67,12 @@ class AttendeeForm(ChildForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        names = [*Member.objects.of(self.project).values_list("user", flat=True), self.initial.get("account")]
+        names = list(Member.objects.of(self.project).values_list("user", flat=True))
+        if self.record:
+            # Someone who has left the project since keeps their entry.
+            names.append(self.record.account_id)
         account: Any = self.fields["account"]
-        account.queryset = User.objects.filter(username__in=names if self.record else names[:-1])
+        account.queryset = User.objects.filter(username__in=names)
 
 
 class ParkedItemForm(ChildForm):

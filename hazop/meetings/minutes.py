@@ -86,9 +86,17 @@ def _edits(meeting: Meeting, trail: models.QuerySet[AuditEntry]) -> models.Query
     return trail.filter(meeting_id=meeting.pk).exclude(kind__in=_OWN_KINDS).exclude(record_id=meeting.pk)
 
 
+def _standing(meeting: Meeting) -> models.Q:
+    """Its children that are live, or were until the meeting itself was retired."""
+    if not meeting.retired:
+        return models.Q(retired=False)
+    retirement = AuditEntry.objects.get(record_id=meeting.pk, version=meeting.version)
+    return models.Q(pk__in=AuditEntry.objects.filter(change_id=retirement.change_id).values("record_id"))
+
+
 def _worksheets(meeting: Meeting, past: Past) -> list[Named]:
     # A worksheet that is retired later takes its link along, but it was reviewed all the same.
-    links = meeting.subject_links.filter(models.Q(retired=False) | models.Q(worksheet__retired=True))
+    links = meeting.subject_links.filter(_standing(meeting) | models.Q(worksheet__retired=True))
     sheets = {str(link.worksheet_id): link.worksheet for link in links.select_related("worksheet")}
     past.load(sheets)
     return [Named(id=pk, name=past.name(pk) or str(sheet)) for pk, sheet in sheets.items()]
@@ -164,7 +172,7 @@ def minutes_of(meeting: Meeting, latest: int | None = None) -> Minutes:
             changes.append(change)
     if latest:
         changes = sorted(changes, key=lambda change: -change["last_entry"])[:latest]
-    people = list(meeting.attendees.filter(retired=meeting.retired))
+    people = list(meeting.attendees.filter(_standing(meeting)))
     present, apologies = (
         [Person(name=person.name, role=person.role) for person in people if person.presence == presence]
         for presence in Attendee.Presence

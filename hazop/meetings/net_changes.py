@@ -9,6 +9,7 @@ from django.db import models
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from hazardlog.core.display import field_label
 from hazardlog.core.history import field_changes
 from hazardlog.core.models import AuditEntry, Link, Record
 from hazardlog.core.state import State, completed, differences, flat
@@ -127,12 +128,27 @@ def _fields(pk: str, net: _Net, past: Past) -> list[FieldLine]:
     ]
 
 
+def _drop_mirrored(news: dict[str, Outcome], nets: dict[str, _Net], past: Past) -> None:
+    """A new hazard names its sheet as its origin, so the sheet need not also say that it gained the hazard."""
+    ends = {
+        pk: tuple(state[name] for name in model.parents)
+        for pk, (model, state) in past.records.items()
+        if issubclass(model, Link) and news.get(pk) == Outcome.ADDED
+    }
+    pairs = set(ends.values())
+    for pk, (first, second) in ends.items():
+        told_there = (second, first) in pairs and news.get(second) == Outcome.ADDED
+        if told_there and news.get(first) != Outcome.ADDED and not _fields(pk, nets[pk], past):
+            del news[pk]
+
+
 def _line(pk: str, net: _Net, outcome: Outcome, name: str, past: Past) -> Line:
     model = past.records[pk][0]
+    is_link = issubclass(model, Link)
     return Line(
         id=pk,
         kind=model.kind,
-        noun=str(capfirst(model._meta.verbose_name)),
+        noun=field_label(model, model.parents[1]) if is_link else str(capfirst(model._meta.verbose_name)),
         name=name,
         outcome=outcome.value,
         outcome_label=str(outcome.label),
@@ -162,6 +178,7 @@ def net_changes(entries: models.QuerySet[AuditEntry], past: Past) -> list[Record
         for state in (past.records[pk][1], nets[pk].old, nets[pk].new)
         for target in pointers(past.records[pk][0], state).values()
     )
+    _drop_mirrored(news, nets, past)
     groups: dict[str, list[str]] = {}
     for pk in news:
         groups.setdefault(_owner(pk, past), []).append(pk)

@@ -99,6 +99,7 @@ def test_minutes_keep_saying_what_was_so_at_the_end(make, write, start, end, haz
         ("A01 Check the timer", "H01 Route released early", "Supplier", "2027-01-15", "Open")
     ]
     assert [(p["name"], p["open"]) for p in then["parked"]] == [("PK01 Is the link duplicated?", True)]
+    assert ([line["noun"] for line in then["hazards"][0]["links"]], then["changes"]) == (["Origin"], [])
     following = start()
     with write(reason="Later") as change:
         change.update(action, owner="Operator", status="done", outcome="Checked")
@@ -133,6 +134,16 @@ def test_amendments_after_the_end_are_shown_and_named(make, start, end):
     assert minutes["apologies"] == [{"name": "Forgotten guest", "role": ""}]
     assert [item["name"] for item in minutes["parked"]] == ["PK01 Arrived late"]
     assert [correction["by"] for correction in minutes["corrections"]] == ["engineer"]
+
+
+def test_a_retired_meeting_keeps_its_attendance(make, write, start, end):
+    meeting = start()
+    with write(reason="Slip") as change:
+        change.retire(change.create(Attendee, meeting=meeting, name="Never came"))
+    end(meeting)
+    with write(reason="Held again") as change:
+        change.retire(meeting)
+    assert minutes_of(meeting)["present"] == [{"name": "engineer", "role": ""}]
 
 
 def test_the_latest_changes_come_newest_first(make, start):
