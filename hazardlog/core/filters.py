@@ -71,8 +71,8 @@ class DayFilter(django_filters.DateFilter):
 
 class AuditFilter(ProjectFilter):
     user = django_filters.CharFilter(label=_("Person"), lookup_expr="iexact")
-    since = DayFilter(label=_("From"), field_name="at", lookup_expr="date__gte")
-    until = DayFilter(label=_("To"), field_name="at", lookup_expr="date__lte")
+    since = DayFilter(label=_("From date"), field_name="at", lookup_expr="date__gte")
+    until = DayFilter(label=_("To date"), field_name="at", lookup_expr="date__lte")
     kind = django_filters.ChoiceFilter(label=_("Kind of record"), choices=kind_choices)
     record = django_filters.CharFilter(label=_("Record (reference)"), method="by_record")
     meeting = django_filters.CharFilter(label=_("Meeting (reference)"), method="by_meeting")
