@@ -15,7 +15,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -66,8 +66,19 @@ class DelimitedTable:
     warnings: tuple[Message, ...]
 
 
-def read_delimited(data: bytes, *, encoding: str | None = None, separator: str | None = None) -> DelimitedTable:
-    """The separator is the one given, else the one on a first line `sep=;`, else the one that fits the rows best."""
+def read_delimited(
+    data: bytes,
+    *,
+    encoding: str | None = None,
+    separator: str | None = None,
+    spreadsheet_rows: bool = False,
+    each_row: Callable[[int], None] = lambda count: None,
+) -> DelimitedTable:
+    """The separator is the one given, else the one on a first line `sep=;`, else the one that fits the rows best.
+
+    With `spreadsheet_rows`, rows are numbered as a spreadsheet shows them: a line break in a cell does not count.
+    `each_row` is told how many filled rows there are so far, and may raise to stop the reading.
+    """
     decoded = decode(data, encoding)
     text = decoded.text
     if declared := _DECLARED_SEPARATOR.match(text):
@@ -77,10 +88,18 @@ def read_delimited(data: bytes, *, encoding: str | None = None, separator: str |
         separator = max(SEPARATORS, key=lambda candidate: _fit(text, candidate))
     elif len(separator) != 1 or separator in '"\r\n':
         raise InputError(Message("The separator must be one character, such as a comma or a semicolon."), "separator")
+
+    def read(source: str) -> tuple[Row, ...]:
+        found = []
+        for row in _rows(source, separator, spreadsheet_rows=spreadsheet_rows):
+            found.append(row)
+            each_row(len(found))
+        return tuple(found)
+
     try:
-        rows = tuple(_rows(text, separator))
+        rows = read(text)
     except InputError:
-        rows = tuple(_rows(_without_padding(text, separator), separator))
+        rows = read(_without_padding(text, separator))
     return DelimitedTable(rows, decoded.encoding, separator, decoded.warnings)
 
 
@@ -172,14 +191,14 @@ def _without_padding(text: str, separator: str) -> str:
     return re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|\Z)', '"', text)
 
 
-def _rows(text: str, separator: str, strict: bool = True) -> Iterator[Row]:
+def _rows(text: str, separator: str, strict: bool = True, spreadsheet_rows: bool = False) -> Iterator[Row]:
     # Strict, because a quote that is never closed would otherwise swallow the rows after it in silence.
     lines = io.StringIO(text, newline="")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ", strict=strict)
     line = 1
     try:
-        for cells in reader:
-            row = make_row(line, cells)
+        for number, cells in enumerate(reader, 1):
+            row = make_row(number if spreadsheet_rows else line, cells)
             if row.cells:
                 yield row
             line = reader.line_num + 1

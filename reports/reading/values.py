@@ -1,0 +1,214 @@
+"""Turn a column's text into numbers, rates, fractions and dates. What one cell leaves open, its column may settle."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+
+from hazardlog.core import units
+from hazardlog.core.messages import InputError, Message
+from reports.reading.account import Account, Place, Question, brief
+from reports.reading.cells import Number
+from reports.reading.columns import Column
+from reports.reading.dates import is_plain_date, read_dates
+from reports.reading.lines import Line
+
+#: The fields that hold numbers. They show each other's decimal mark.
+NUMERIC = ("quantity", "rate", "mode_rate", "mtbf", "mttr", "share", "coverage", "effect_probability", "thr")
+#: No part and no hazard has a higher rate per hour, so a column with higher bare numbers is in some other unit.
+HIGHEST_BARE_RATE = 1e-3
+_GROUPED_OR_DECIMAL = re.compile(r"([1-9]\d{0,2})([.,])(\d{3})(?![\d.,]|\s*[eE×x*·][\s\d+-])")
+_MARK = re.compile(r"(?<![\d.,])\d+([.,])\d+(?![\d.,])")
+_PER = r"(?:/|\bper\b|\bpro\b|\bpar\b)\s*\(?"
+_RATE_UNITS = (
+    ("FIT", rf"\bfits?\b|10\^?-0?9|e-0?9|{_PER}(?:10\^?9|1e\+?0?9|billion)"),
+    ("fpmh", rf"fpmh|10\^?-0?6|e-0?6|{_PER}(?:10\^?6|1e\+?0?6|million|mio|mh)|백만"),
+    ("/year", rf"{_PER}(?:a|an|y|yr|year|jahr|년)\b"),
+    ("/h", rf"{_PER}(?:h|hr|hour|stunde|heure|시간)\b|h\^?-1"),
+)
+_TIME_UNITS = (
+    ("years", r"\b(?:a|ans?|y|yrs?|years?|jahren?|년)\b"),
+    ("days", r"\b(?:d|days?|tagen?|jours?|일)\b"),
+    ("min", r"\b(?:min|minutes?|minuten|분)\b"),
+)
+
+
+def _heading(column: Column) -> str:
+    text = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: f"^{power[0]}", f"{column.group} {column.heading}")
+    return re.sub("[−–]", "-", unicodedata.normalize("NFKC", text)).lower().replace("_", " ")
+
+
+def _bare(text: str) -> float | None:
+    with suppress(InputError):
+        return units.parse_number(text)
+    return None
+
+
+class Values:
+    """Each method rewrites a field of all lines in its stored form. A cell that it cannot read becomes an extra field."""
+
+    def __init__(self, lines: Sequence[Line], account: Account) -> None:
+        self.lines, self.account = lines, account
+
+    def _columns(self, name: str) -> Iterator[tuple[Column, list[Line]]]:
+        found: dict[int, list[Line]] = {}
+        for line in self.lines:
+            if name in line.values:
+                found.setdefault(id(line.columns[name]), []).append(line)
+        return ((lines[0].columns[name], lines) for lines in found.values())
+
+    def convert(self, name: str, read: Callable[[str], str | None], lines: Sequence[Line] | None = None) -> None:
+        for line in self.lines if lines is None else lines:
+            if name not in line.values:
+                continue
+            text = line.values[name]
+            try:
+                value, why = read(text), ""
+            except InputError as error:
+                value, why = None, error.message
+            if value is not None:
+                line.values[name] = value
+                continue
+            if name not in line.merged:
+                problem = Message(
+                    "“{text}” in “{column}” is not understood, and is kept as an extra field. {why}",
+                    text=brief(text),
+                    column=line.columns[name].name,
+                    why=why,
+                )
+                self.account.warn(problem, line.place)
+            line.keep(name)
+
+    def _wait(self, name: str, lines: Sequence[Line]) -> None:
+        """A column whose question is open is not read at all."""
+        for line in lines:
+            line.keep(name)
+
+    def _numbers(self, name: str) -> Iterator[tuple[Column, list[Line]]]:
+        """The field's columns, with no `1,234` or `1.234` left in them that could be read in two ways."""
+        for column, lines in self._columns(name):
+            doubtful = [line for line in lines if _is_doubtful(line.values[name])]
+            mark = (self._shown_mark(lines[0].place.sheet) or self._ask_mark(name, doubtful[0])) if doubtful else "."
+            if mark is None:
+                self._wait(name, lines)
+                continue
+            for line in doubtful:
+                # A fourth decimal leaves no doubt.
+                line.values[name] = _GROUPED_OR_DECIMAL.sub(
+                    lambda m, mark=mark: f"{m[1]}.{m[3]}0" if m[2] == mark else m[1] + m[3],  # type: ignore[misc]
+                    line.values[name],
+                    count=1,
+                )
+                line.values[name] = Number(line.values[name])
+            yield column, lines
+
+    def _shown_mark(self, sheet: str) -> str | None:
+        cells = (line.get(name) for line in self.lines if line.place.sheet == sheet for name in NUMERIC)
+        typed = (cell for cell in cells if not isinstance(cell, Number) and not _is_doubtful(cell))
+        marks = {found[1] for cell in typed if (found := _MARK.search(cell))}
+        return marks.pop() if len(marks) == 1 else None
+
+    def _ask_mark(self, name: str, line: Line) -> str | None:
+        text, column = line.values[name], line.columns[name].name
+        whole, mark, rest = next(_GROUPED_OR_DECIMAL.finditer(text)).groups()
+        decimal = Message("{whole} and {rest} thousandths", whole=whole, rest=int(rest))
+        names = {".": "point", ",": "comma"}
+        choices = [(names[each], decimal if each == mark else whole + rest) for each in names]
+        asked = Message("Which number is “{text}” in “{column}”? The column is read that way.", text=text, column=column)
+        answer = self.account.ask(Question(f"decimal:{column}", "spelling", asked, choices, None, line.place))
+        return {"point": ".", "comma": ","}.get(answer or "")
+
+    def _with_unit(self, name: str, lines: list[Line], unit: str | None, parse: Callable[[str], float]) -> None:
+        def read(text: str) -> str:
+            return Number(repr(parse(text if _bare(text) is None else f"{text} {unit}")))
+
+        if unit is None:
+            self._wait(name, lines)
+        else:
+            self.convert(name, read, lines)
+
+    def counts(self, name: str) -> None:
+        def read(text: str) -> str | None:
+            number = units.parse_number(re.sub(r"(?i)\s*(?:pcs?|ea|x|stk|st|stück|개)\.?$", "", text))
+            return Number(int(number)) if number.is_integer() and 0 <= number <= 10**9 else None
+
+        for _column, lines in self._numbers(name):
+            self.convert(name, read, lines)
+
+    def rates(self, name: str) -> None:
+        """Per hour. The unit is the cell's, else the heading's."""
+        for column, lines in self._numbers(name):
+            heading = _heading(column)
+            unit = next((unit for unit, pattern in _RATE_UNITS if re.search(pattern, heading)), None)
+            # A heading that scales by some other power of ten, or by two units at once, is beyond guessing.
+            scaled = re.search(r"10\^|10-\d|\de[-+]?\d|\be-\d|000", heading)
+            if (unit in ("/h", "/year") and scaled) or (unit != "/year" and re.search(_RATE_UNITS[2][1], heading)):
+                unit = None
+            bare = {line.place: number for line in lines if (number := _bare(line.values[name])) is not None}
+            if unit is None and not scaled and max(bare.values(), default=0) < HIGHEST_BARE_RATE:
+                unit = "/h"
+                if bare:
+                    self.account.warn(Message("“{column}” names no unit, and is read per hour.", column=column.name))
+            elif unit is None:
+                choices = [("/h", Message("Per hour")), ("fpmh", Message("Per million hours")), ("FIT", "FIT")]
+                choices.append(("/year", Message("Per year")))
+                asked = Message("In which unit are the rates in “{column}”?", column=column.name)
+                unit = self.account.ask(Question(f"unit:{column.name}", "spelling", asked, choices, None, lines[0].place))
+            self._with_unit(name, lines, unit, _rate)
+
+    def hours(self, name: str) -> None:
+        for column, lines in self._numbers(name):
+            unit = next((unit for unit, pattern in _TIME_UNITS if re.search(pattern, _heading(column))), "h")
+            self._with_unit(name, lines, unit, units.parse_hours)
+
+    def fractions(self, name: str) -> None:
+        """From 0 to 1. Bare numbers are per cent if one of them is above 1."""
+        for column, lines in self._numbers(name):
+            bare = [number for line in lines if (number := _bare(line.values[name]))]
+            headed, large = "%" in _heading(column), any(number > 1 for number in bare)
+            unit: str | None = "%" if large else ""
+            if bare and ((headed and not large) or (large and not headed and min(bare) < 1)):
+                choices = [("percent", f"{min(bare):g} %"), ("fraction", f"{min(bare) * 100:g} %")]
+                asked = Message(
+                    "How much is {number} in “{column}”? The column is read that way.",
+                    number=f"{min(bare):g}",
+                    column=column.name,
+                )
+                question = Question(f"percent:{column.name}", "spelling", asked, choices, None, lines[0].place)
+                unit = {"percent": "%", "fraction": ""}.get(self.account.ask(question) or "")
+            self._with_unit(name, lines, unit, units.parse_fraction)
+
+    def dates(self, name: str) -> None:
+        for column, lines in self._columns(name):
+            before = len(self.account.open_questions)
+            dates = read_dates({line.values[name]: line.place for line in reversed(lines)}, column.name, self.account)
+            if len(self.account.open_questions) > before:
+                self._wait(name, lines)
+            else:
+                self.convert(name, dates.get, lines)
+
+    def extra_dates(self) -> None:
+        """An unknown column that holds only dates gets one spelling, whichever program saved the file."""
+        columns: dict[str, dict[str, Place]] = {}
+        for line in self.lines:
+            for name, text in line.extra.items():
+                columns.setdefault(name, {}).setdefault(text, line.place)
+        for name, cells in columns.items():
+            if all(map(is_plain_date, cells)):
+                dates = read_dates(cells, name, self.account, optional=True)
+                for line in self.lines:
+                    if name in line.extra:
+                        line.extra[name] = dates.get(line.extra[name], line.extra[name])
+
+
+def _is_doubtful(text: str) -> bool:
+    return not isinstance(text, Number) and bool(_GROUPED_OR_DECIMAL.match(text))
+
+
+def _rate(text: str) -> float:
+    rate = units.parse_rate(text)
+    if rate > 1 or 0 < rate < 1e-30:
+        raise InputError(Message("Nothing has such a rate per hour. Check the unit."))
+    return rate
