@@ -26,6 +26,7 @@ Describe the sheet, and add its address to the app's patterns:
 
 The parent's page gives `ModeGrid(record).context(request)` to a template that extends `core/grid/page.html`
 (blocks `heading`, `tabs`, `commands` and `below`), or that includes `core/grid/head.html` and `core/grid/grid.html`.
+`SheetPages` does all of that, and moves the record's usual page (facts, comments, history) to a "Details" tab.
 
 Every cell is text. An edit carries the text that its writer saw, and is a conflict if the cell no longer reads so.
 Each edit is one `Change` under the edit's own id, so one that is sent twice is written once. Whatever the services
@@ -39,6 +40,7 @@ A column's `on="hazard"` reads and writes `row.hazard` instead of the row. Subcl
 
 from hazardlog.core.grid.columns import Cell, Choice, Column, Computed, Field, Option, RecordChoice, extra_columns
 from hazardlog.core.grid.links import Linked, Listed
+from hazardlog.core.grid.pages import SheetPages
 from hazardlog.core.grid.sheet import Grid
 
 __all__ = [
@@ -52,5 +54,6 @@ __all__ = [
     "Listed",
     "Option",
     "RecordChoice",
+    "SheetPages",
     "extra_columns",
 ]

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from hazardlog.core.changes import Change
+from hazardlog.core.grid.links import made_together
 from hazardlog.core.positions import last_position
 from hazardlog.core.rules import Rules, register, register_plain
 from hazardlog.core.state import State
-from hazardlog.hazards.models import Hazard, HazardOrigin, PhaEntry, PhaSheet
+from hazardlog.hazards.models import Hazard, HazardOrigin, PhaEntry, PhaSheet, Status
 
 register_plain(PhaSheet)
 
@@ -35,7 +36,20 @@ class PhaEntryRules(Rules[PhaEntry]):
             change.restore(origin)
 
 
-def add_hazard(change: Change, sheet: PhaSheet, position: Any = 0, **values: Any) -> PhaEntry:
+def add_hazard(change: Change, sheet: PhaSheet, position: Any = 0, entry_id: Any = None, **values: Any) -> PhaEntry:
     """A new hazard, numbered by the sheet, in a new row: by default the last."""
     hazard = change.create(Hazard, **{**values, "ref": values.get("ref") or change.next_ref(sheet.hazard_prefix)})
-    return change.create(PhaEntry, sheet=sheet, hazard=hazard, position=position)
+    return change.create(PhaEntry, id=entry_id, sheet=sheet, hazard=hazard, position=position)
+
+
+def remove_entry(change: Change, entry: PhaEntry) -> None:
+    """Take a row off its sheet. An open hazard that began in this row, and was found nowhere else, goes with it."""
+    hazard = entry.hazard
+    elsewhere = hazard.origin_links.filter(retired=False).exclude(source=entry.sheet_id).exists()
+    goes_too = hazard.status == Status.OPEN and not elsewhere and made_together(entry, hazard)
+    change.retire(hazard if goes_too else entry)
+
+
+def restore_entry(change: Change, entry: PhaEntry) -> None:
+    change.restore(entry.hazard)
+    change.restore(entry)

@@ -1,9 +1,12 @@
 """PHA sheets."""
 
+from django.utils.translation import gettext_lazy as _
+
 from hazardlog.core.forms import RecordForm
+from hazardlog.core.grid import SheetPages
 from hazardlog.core.tables import Column
-from hazardlog.core.views import Pages
 from hazardlog.hazards.models import PhaSheet
+from hazardlog.hazards.pha_grid import PhaGrid
 
 
 class PhaSheetForm(RecordForm[PhaSheet]):
@@ -11,10 +14,19 @@ class PhaSheetForm(RecordForm[PhaSheet]):
     show = ("name", "system_number", "date", "time_spent", "stage", "hazard_prefix", "team")
 
 
-class PhaSheetPages(Pages[PhaSheet]):
+class PhaSheetPages(SheetPages[PhaSheet]):
     model = PhaSheet
     form = PhaSheetForm
-    columns = (Column("ref", link=True), Column("name", link=True))
+    grid = PhaGrid
+    heading = ("system_number", "date", "stage", "time_spent", "team")
+    columns = (
+        Column("ref", link=True, css="ref"),
+        Column("name", link=True),
+        Column("system_number"),
+        Column("stage"),
+        Column("date", css="nowrap"),
+    )
+    empty = _("No preliminary hazard analysis yet. Start a sheet for a system, and list its hazards and their risks.")
 
 
 urlpatterns = PhaSheetPages().urls()

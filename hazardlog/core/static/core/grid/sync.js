@@ -94,7 +94,7 @@ export class Sync extends EventTarget {
     const [batch, stopped, placed] = [[], new Set(), new Set()];
     for (const edit of this.outbox.edits) {
       const place = `${edit.row}/${edit.column ?? ""}`;
-      if (stopped.has(edit.row) || stopped.has(place)) continue;
+      if (stopped.has(edit.row) || stopped.has(place) || batch.some(({ rests }) => rests.includes(edit))) continue;
       if (edit.op === "add" && (edit.failure || sheet.missing(edit.row).length)) stopped.add(edit.row);
       else if (edit.failure) stopped.add(edit.column ? place : null);
       else if (edit.op === "add" && this.#waitsForItsLead(edit, placed)) stopped.add(edit.row);
