@@ -33,10 +33,13 @@ class Inputs:
     mission_time: float
     faults: Mapping[str, Message] = field(default_factory=dict)
     warnings: tuple[Message, ...] = ()
+    #: Set where a fault goes beyond missing data, so that even the logic of `model` is not that of the tree.
+    unsound: Message | None = None
 
     @cached_property
     def text(self) -> str:
-        return dumps([self.model, self.top, self.mission_time, dict(sorted(self.faults.items())), self.warnings])
+        faults = dict(sorted(self.faults.items()))
+        return dumps([self.model, self.top, self.mission_time, faults, self.warnings, self.unsound])
 
     @cached_property
     def hash(self) -> str:
@@ -90,7 +93,8 @@ def result(inputs: Inputs, analysis: engine.Analysis | None) -> dict[str, Any]:
         gates[name] = inputs.withheld(name, cause)
     top = gates[inputs.top]
     gates[inputs.top] = replace(top, warnings=(*top.warnings, *inputs.warnings))
-    return {"gates": gates, "events": events, "single_points": analysis.single_points() if analysis else ()}
+    single_points = analysis.single_points() if analysis and not inputs.unsound else None
+    return {"gates": gates, "events": events, "single_points": single_points}
 
 
 def _apportionment(analysis: engine.Analysis, settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -110,6 +114,8 @@ def answer(question: str, settings: Mapping[str, Any], inputs: Inputs, analysis:
     """Raises `InputError` with the cause if the question has no answer, and `TooLarge` beyond the budget."""
     if question == "result":
         return result(inputs, analysis)
+    if inputs.unsound:
+        raise InputError(inputs.unsound)
     if analysis is None or (inputs.top in inputs.causes and question not in ("cut_sets", "apportionment")):
         raise InputError(inputs.causes[inputs.top])
     if question == "apportionment":

@@ -25,7 +25,7 @@ Reading::
     found = figures_of(tree)  # stored figures; empty while `found.run.pending`
     found.top, found.gates[ref]  # engine.Result, over the tree's mission time; a very large tree has the top only
     found.events[ref]  # probability at the end of the mission, or None
-    found.single_points, found.cut_sets  # refs, and engine.CutSets or None; "[A B]" is a common cause of A and B
+    found.single_points, found.cut_sets  # refs and engine.CutSets, or None; "[A B]" is a common cause of A and B
     summaries(ids)  # {id: (Run, engine.Result or None)} for many trees in one query
 
 The follower (stage TREES) calls `change.touch` on every gate and tree whose figures may have moved.

@@ -26,7 +26,7 @@ class Figures:
     top: engine.Result | None = None
     gates: Mapping[str, engine.Result] = field(default_factory=dict)
     events: Mapping[str, float | None] = field(default_factory=dict)
-    single_points: tuple[str, ...] = ()
+    single_points: tuple[str, ...] | None = None
 
     @cached_property
     def cut_sets(self) -> engine.CutSets | None:

@@ -107,7 +107,7 @@ def update_trees(change: Change) -> None:
         assert isinstance(gate, Gate)
         run = new_run(gate, inputs, Run.Question.RESULT, subject_id=subject.pk, large=bool(old and old.large))
         calculate(run, inputs)
-        if run.done and inputs.solvable and gate is not subject:
+        if run.done and inputs.solvable:
             solved.append((gate, inputs))
     # Verdicts come first: cut sets get the time that is left.
     for gate, inputs in solved:

@@ -30,19 +30,21 @@ def engine_gate(gate: Gate, inputs: Sequence[str]) -> engine.Gate:
     return engine.Gate(gate.ref, gate.type, tuple(inputs), gate.k, at_most=gate.at_most)
 
 
-def _model(items: dict[str, Any], faults: dict[str, Message]) -> engine.Model:
-    """Whatever the engine refuses joins the faults, until the rest makes a model."""
+def _model(items: dict[str, Any], faults: dict[str, Message]) -> tuple[engine.Model, Message | None]:
+    """Whatever the engine refuses joins the faults, until the rest makes a model. Also returns the first refusal."""
+    first = None
     while True:
         usable = [engine.Event(name) if name in faults else item for name, item in sorted(items.items())]
         kinds = (engine.Gate, engine.Event, engine.House, engine.CommonCause)
         parts: list[Any] = [[item for item in usable if isinstance(item, kind)] for kind in kinds]
         try:
-            return engine.Model(*parts)
+            return engine.Model(*parts), first
         except InputError as error:
             if error.field not in items or error.field in faults:
                 raise
             item, cause = items[error.field], error.message
             assert isinstance(cause, Message)
+            first = first or cause
             if isinstance(item, engine.CommonCause):
                 del items[error.field]
             faults.update(dict.fromkeys(getattr(item, "members", [error.field]), cause))
@@ -100,14 +102,17 @@ def engine_inputs(network: Network, gates: Sequence[UUID], mission_time: float, 
             "Further warnings about its events and their sources: {count}.", count=len(warnings) - MOST_WARNINGS
         )
         warnings = [*warnings[:MOST_WARNINGS], left_out]
-    return Inputs(_model(items, faults), network.gates[gates[0]].ref, mission_time, faults, tuple(warnings))
+    model, unsound = _model(items, faults)
+    return Inputs(model, network.gates[gates[0]].ref, mission_time, faults, tuple(warnings), unsound)
 
 
-def inputs_of(network: Network, subject: FaultTree | Gate) -> Inputs:
-    """The inputs of a live tree, or of a live gate over the mission time that it has by itself."""
+def inputs_of(network: Network, subject: FaultTree | Gate, mission_time: float | None = None) -> Inputs:
+    """The inputs of a live tree, or of a live gate over this mission time or the one that it has by itself."""
     if isinstance(subject, FaultTree):
         assert subject.top_id is not None
         return engine_inputs(network, [subject.top_id], subject.mission_time)
+    if mission_time:
+        return engine_inputs(network, [subject.pk], mission_time)
     mission_time = network.mission_of(subject)
     if mission_time is None:
         cause = Message("Gate {gate} is in no tree and has no mission time of its own.", gate=subject.ref)

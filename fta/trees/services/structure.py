@@ -10,13 +10,16 @@ from django.core.exceptions import ValidationError
 from django.db.models import Max
 from django.utils.translation import gettext as _
 
+from fta import engine
 from fta.engine.model import listed
 from fta.trees.event_data import too_long
 from fta.trees.models import BasicEvent, FaultTree, Gate, GateInput, RateShare
 from fta.trees.models.structure import Node
+from fta.trees.services.inputs import engine_gate
 from fta.trees.services.network import Network
 from hazardlog.core.changes import Change
 from hazardlog.core.errors import refuse
+from hazardlog.core.messages import InputError
 from hazardlog.core.models import IndexEntry
 from hazardlog.core.rules import Rules, register
 from hazardlog.core.state import State
@@ -117,6 +120,17 @@ class ShareRules(Rules[RateShare]):
         require_positive(record, "weight")
         if record.node.kind not in NODE_KINDS:
             raise refuse("node", _("Choose a gate or an event."))
+
+
+def require_complete(gate: Gate, count: int) -> None:
+    """For where all of a gate's inputs are given at once."""
+    if not count:
+        raise refuse("inputs", _("A gate needs inputs. Choose at least one gate or event."))
+    stand_ins = [f"{gate.ref} {number}" for number in range(count)]
+    try:
+        engine.Model([engine_gate(gate, stand_ins)], map(engine.Event, stand_ins))
+    except InputError as error:
+        raise refuse("k" if gate.type == Gate.Type.VOTE else "inputs", error.message) from error
 
 
 def add_input(change: Change, gate: Gate, node: Node | UUID, position: float | None = None) -> GateInput:

@@ -1,5 +1,6 @@
 import signal
 import sys
+from contextlib import nullcontext
 from typing import Any
 
 from django.conf import settings
@@ -13,6 +14,7 @@ from hazardlog.core.models import User
 from hazardlog.core.services.accounts import setup_key
 from hazardlog.site.demo import load_demo, sign_in_table
 from hazardlog.site.management.base import DatabaseCommand, bad_input
+from hazardlog.site.management.supervisor import supervised_worker
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
 
@@ -24,6 +26,7 @@ class Command(DatabaseCommand):
         parser.add_argument("--demo", action="store_true", help="load the example projects first")
         parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets other machines in (default: 127.0.0.1)")
         parser.add_argument("--port", type=int, default=8000, help="0 takes any free port (default: 8000)")
+        parser.add_argument("--no-worker", action="store_true", help="for when `hazardlog worker` runs by itself")
 
     def handle(self, **options: Any) -> None:
         host, port = options["host"], options["port"]
@@ -43,7 +46,8 @@ class Command(DatabaseCommand):
         self.stdout.flush()
         connection.close()
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-        server.run()
+        with nullcontext() if options["no_worker"] else supervised_worker():
+            server.run()
 
     def _listen(self, host: str, port: int) -> Any:
         if not 0 <= port <= 65535:

@@ -1,0 +1,80 @@
+"""A tree's tolerable hazard rate shared among its gates and events, beside what each is predicted to reach."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from fta import engine
+from fta.trees.models import BasicEvent, FaultTree, Gate, RateShare
+from fta.trees.services.asking import Subject, Target
+from fta.trees.services.figures import Figures, figures_of
+from hazardlog.core.sil import is_below
+
+#: A SIL band does not include its upper limit: a THR of exactly 1e-6 would call for SIL 1, not SIL 2.
+WITHIN_BAND = 0.999
+
+
+@dataclass(frozen=True)
+class Row:
+    depth: int
+    node: Gate | BasicEvent
+    repeated: bool
+    share: RateShare | None
+    allocation: engine.Allocation | None
+    predicted: float | None
+
+    @property
+    def within(self) -> bool | None:
+        if self.predicted is None or not self.allocation or self.allocation.rate is None or self.allocation.kept:
+            return None
+        return is_below(self.predicted, self.allocation.rate)
+
+
+def target_of(subject: Subject) -> Target | None:
+    """The tree's own THR, or else that of its strictest hazard."""
+    assert isinstance(subject.record, FaultTree)
+    if subject.record.thr:
+        return Target("mean_rate", subject.record.thr)
+    target = subject.target
+    if target is None or target.hazard is None or target.measure != "mean_rate":
+        return None
+    return (
+        target if target.hazard.thr else Target("mean_rate", float(f"{target.limit * WITHIN_BAND:.3g}"), target.hazard)
+    )
+
+
+def _shares(subject: Subject) -> dict[Any, RateShare]:
+    return {share.node_id: share for share in RateShare.objects.live().filter(tree_id=subject.record.pk)}
+
+
+def settings_for(subject: Subject, target: float) -> dict[str, Any]:
+    """Shares of what has since left the tree are passed over."""
+    below = subject.network.below(subject.gate.pk) - {subject.gate.pk}
+    shares = {subject.network.nodes[pk].ref: share for pk, share in _shares(subject).items() if pk in below}
+    return {
+        "target": target,
+        "weights": {ref: share.weight for ref, share in shares.items()},
+        "keep": sorted(ref for ref, share in shares.items() if share.keep),
+    }
+
+
+def _predicted(subject: Subject, figures: Figures, ref: str) -> float | None:
+    if ref in figures.gates:
+        return figures.gates[ref].mean_rate
+    event = subject.inputs.model.events.get(ref)
+    if event and isinstance(event.failure, engine.Weibull):
+        failed = figures.events.get(ref)
+        return -math.log1p(-failed) / subject.inputs.mission_time if failed is not None and failed < 1 else None
+    rate = getattr(event.failure, "rate", None) if event else None
+    return rate + event.detected.rate if rate is not None and event and event.detected else rate
+
+
+def rows_of(subject: Subject, answer: dict[str, Any] | None) -> list[Row]:
+    allocations, shares, figures = answer["allocations"] if answer else {}, _shares(subject), figures_of(subject.record)
+    return [
+        Row(depth, node, repeated, shares.get(pk), allocations.get(node.ref), _predicted(subject, figures, node.ref))
+        for depth, pk, repeated in subject.network.outline(subject.gate.pk)
+        for node in [subject.network.nodes[pk]]
+    ]

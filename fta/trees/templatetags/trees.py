@@ -1,0 +1,46 @@
+from decimal import ROUND_DOWN, Context
+from typing import Any
+from urllib.parse import urlencode
+
+from django import template
+
+from fta.trees import display
+from hazardlog.core.units import format_percent
+
+register = template.Library()
+register.filter("measure", display.measure_text)
+register.filter("with_unit", display.with_unit)
+register.filter("node_type", display.node_type)
+register.filter("named", display.named)
+register.simple_tag(display.headline, name="headline")
+register.simple_tag(display.event_figure, name="event_figure")
+
+
+@register.simple_tag
+def cut_set_query(names: tuple[str, ...], records: Any) -> str:
+    return urlencode({"cut_set": ",".join(ref for name in names for ref in display.refs_in(name, records))})
+
+
+@register.filter
+def at_least(fraction: float) -> str:
+    """Rounded up, so that what is shown is enough. Three digits of what is missed are kept."""
+    missed = Context(prec=3, rounding=ROUND_DOWN).create_decimal(f"{1 - fraction:.12g}")
+    return format_percent(float(1 - missed))
+
+
+@register.filter
+def at_most(value: float) -> float:
+    """Rounded down to the four digits that are shown."""
+    return float(Context(prec=4, rounding=ROUND_DOWN).create_decimal(f"{value:.12g}"))
+
+
+@register.filter
+def indent(depth: int) -> str:
+    return "\u2003" * min(depth, 12)
+
+
+@register.filter
+def share(fraction: float | None) -> str:
+    if fraction is None:
+        return "–"
+    return "< 0.01 %" if 0 < fraction < 1e-4 else format_percent(float(f"{fraction:.3g}"))
