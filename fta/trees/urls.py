@@ -3,6 +3,7 @@ from typing import Any
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
+from fta.trees.editor import urls as editor
 from fta.trees.models import FaultTree, Gate
 from fta.trees.views import files, records, results
 from hazardlog.core.furniture import Section, add_nav
@@ -18,6 +19,7 @@ _PAGES: list[Pages[Any]] = [
 ]
 
 urlpatterns = [
+    *editor.urlpatterns,
     *(url for pages in _PAGES for url in pages.urls()),
     *(
         path(f"{model.route}/<uuid:pk>/{name}/", view, {"model": model}, name=f"{model.kind}-{name}")

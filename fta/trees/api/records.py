@@ -126,8 +126,9 @@ class GateSerializer(RecordSerializer):
 
     def values(self) -> dict[str, Any]:
         values = super().values()
-        if self.instance and "input_ids" in values:
-            if values.pop("input_ids") != [link.node_id for link in self.instance.live_links]:
+        if self.instance:
+            present = [link.node_id for link in self.instance.live_links]
+            if values.pop("input_ids", present) != present:
                 raise refuse("inputs", _("This field is set by its own action, not by editing."))
         return values
 

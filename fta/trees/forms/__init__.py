@@ -1,0 +1,4 @@
+from fta.trees.forms.events import EventForm
+from fta.trees.forms.structure import GateForm
+
+__all__ = ["EventForm", "GateForm"]

@@ -13,8 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from fta.sources import RateSource
 from fta.trees.event_data import DATA_FIELDS, FIELDS
 from fta.trees.forms.picker import Picker, WritesMore, node_choices
-from fta.trees.forms.structure import join_parent
-from fta.trees.models import BasicEvent, CommonCauseGroup, Gate
+from fta.trees.forms.structure import join_parent, parent_field
+from fta.trees.models import BasicEvent, CommonCauseGroup
 from fta.trees.services.events import set_members
 from hazardlog.core.changes import Change
 from hazardlog.core.forms import RecordForm
@@ -29,10 +29,10 @@ _SPREAD = ("distribution", "spread", "shared_uncertainty")
 _FAILING = ("type", ("basic", "undeveloped"))
 
 
-class EventForm(PreviewsVerdicts, RecordForm[BasicEvent]):
+class EventForm(RecordForm[BasicEvent]):
     model = BasicEvent
     show = (
-        *("title", "ref", "type", "state", "parent"),
+        *("title", "ref", "type", "state"),
         *(*_FAILURE, *_DANGER, *_TIMES, *_SPREAD),
         *("group", "element", "description"),
     )
@@ -50,15 +50,9 @@ class EventForm(PreviewsVerdicts, RecordForm[BasicEvent]):
         "state": ("type", ("house",)),
     }
 
-    parent = forms.ChoiceField(label=_("Make it an input of"), required=False)
-
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         fields: dict[str, Any] = self.fields
-        if self.record:
-            del fields["parent"]
-        else:
-            fields["parent"].choices = [("", "---------"), *node_choices(self.project, [Gate.kind])]
         if not (self.record and self.record.law == BasicEvent.Law.COMPUTED):
             fields["law"].choices = [choice for choice in fields["law"].choices if choice[0] != "computed"]
         if self.record and self.record.expressions:
@@ -72,6 +66,13 @@ class EventForm(PreviewsVerdicts, RecordForm[BasicEvent]):
         house = self.cleaned_data["type"] == BasicEvent.Type.HOUSE
         hidden = {*DATA_FIELDS, "group"}.difference(() if house else (*FIELDS[self.cleaned_data["law"]], "group"))
         return {name: value for name, value in super().values(typed).items() if name not in hidden}
+
+
+class EventPageForm(PreviewsVerdicts, EventForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.record:
+            self.fields["parent"] = parent_field(self.project)
 
     def save(self, change: Change) -> BasicEvent:
         event = super().save(change)

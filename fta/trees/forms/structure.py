@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
@@ -15,6 +16,7 @@ from fta.trees.services.structure import NODE_KINDS, add_input, require_complete
 from hazardlog.core.changes import Change
 from hazardlog.core.errors import refuse
 from hazardlog.core.forms import RecordForm
+from hazardlog.core.models import Project
 from hazardlog.hazards.forms.preview import PreviewsVerdicts
 
 
@@ -34,15 +36,20 @@ def _input_ids(gate: Gate | None) -> list[str]:
     return [str(pk) for pk in links.order_by("position", "created_at", "pk").values_list("node_id", flat=True)]
 
 
-class GateForm(WritesMore, RecordForm[Gate]):
+class GateForm(RecordForm[Gate]):
+    """The gate's own fields, for the drawing, where inputs are added one by one."""
+
     model = Gate
-    show = (
-        *("title", "ref", "type", "k", "at_most", "parent", "inputs", "new_events", "condition", "independence"),
-        *("element", "mission_time", "description"),
-    )
-    groups = (
-        ("", ("title", "ref", "type", "k", "at_most", "parent")),
-        (_("Inputs"), ("inputs", "new_events", "condition", "independence")),
+    show: Sequence[str] = (
+        "title",
+        "ref",
+        "type",
+        "k",
+        "at_most",
+        "independence",
+        "element",
+        "mission_time",
+        "description",
     )
     shown_when = {
         "k": ("type", ("vote", "cardinality")),
@@ -51,7 +58,15 @@ class GateForm(WritesMore, RecordForm[Gate]):
         "independence": ("type", Gate.COINCIDENT),
     }
 
-    parent = forms.ChoiceField(label=_("Make it an input of"), required=False)
+
+class GatePageForm(WritesMore, GateForm):
+    """The gate with all its inputs."""
+
+    groups = (
+        ("", ("title", "ref", "type", "k", "at_most", "parent")),
+        (_("Inputs"), ("inputs", "new_events", "condition", "independence")),
+    )
+
     inputs = forms.MultipleChoiceField(
         label=_("Gates and events"),
         required=False,
@@ -80,9 +95,8 @@ class GateForm(WritesMore, RecordForm[Gate]):
             self.initial |= {"inputs": current, "seen": " ".join(current)}
             if current and self.record.type in ("inhibit", "imply"):
                 self.initial["condition"] = current[-1 if self.record.type == "inhibit" else 0]
-            del self.fields["parent"]
         else:
-            fields["parent"].choices = [("", "---------"), *node_choices(self.project, [Gate.kind])]
+            self.fields["parent"] = parent_field(self.project)
         fields["inputs"].choices, fields["condition"].choices = choices, [("", "---------"), *choices]
 
     def form_field(self, field: Any) -> forms.Field:
@@ -121,6 +135,11 @@ class GateForm(WritesMore, RecordForm[Gate]):
         set_inputs(change, gate, [UUID(pk) for pk in wanted])
         join_parent(change, self.cleaned_data.get("parent"), gate)
         return gate
+
+
+def parent_field(project: Project) -> forms.Field:
+    choices = [("", "---------"), *node_choices(project, [Gate.kind])]
+    return forms.ChoiceField(label=_("Make it an input of"), required=False, choices=choices)
 
 
 def join_parent(change: Change, parent: str | None, node: Gate | BasicEvent) -> None:

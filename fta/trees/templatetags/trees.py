@@ -1,6 +1,5 @@
 from decimal import ROUND_DOWN, Context
-from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import quote
 
 from django import template
 
@@ -16,9 +15,9 @@ register.simple_tag(display.headline, name="headline")
 register.simple_tag(display.event_figure, name="event_figure")
 
 
-@register.simple_tag
-def cut_set_query(names: tuple[str, ...], records: Any) -> str:
-    return urlencode({"cut_set": ",".join(ref for name in names for ref in display.refs_in(name, records))})
+@register.filter
+def lit(names: tuple[str, ...]) -> str:
+    return ",".join(quote(name, safe="") for name in names)
 
 
 @register.filter

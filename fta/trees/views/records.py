@@ -11,8 +11,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from fta.trees import display
-from fta.trees.forms.events import EventForm, FactorsField, GroupForm
-from fta.trees.forms.structure import GateForm, ShareForm, TreeForm
+from fta.trees.forms.events import EventPageForm, FactorsField, GroupForm
+from fta.trees.forms.structure import GatePageForm, ShareForm, TreeForm
 from fta.trees.models import BasicEvent, CommonCauseGroup, FaultTree, Gate, GateInput, RateShare
 from fta.trees.services import Figures, Network, figures_of, summaries
 from fta.trees.views.usage import usage
@@ -87,7 +87,7 @@ class NodeFilter(RecordFilter):
 
 class GatePages(Pages[Gate]):
     model = Gate
-    form = GateForm
+    form = GatePageForm
     filters = NodeFilter
     columns = [
         Column("ref", link=True, css="ref"),
@@ -122,7 +122,7 @@ class GatePages(Pages[Gate]):
 
 class EventPages(Pages[BasicEvent]):
     model = BasicEvent
-    form = EventForm
+    form = EventPageForm
     filters = NodeFilter
     columns = [
         Column("ref", link=True, css="ref"),

@@ -26,6 +26,7 @@ function showFinished(box) {
 }
 
 async function followRun(box) {
+  if (!box.isConnected) return;
   try {
     const run = await (await fetch(box.dataset.run)).json();
     if (!run.pending) return showFinished(box);
@@ -38,4 +39,13 @@ async function followRun(box) {
 }
 
 document.querySelectorAll(".picker").forEach(filterPicker);
-document.querySelectorAll("[data-run]").forEach(followRun);
+// The drawing replaces parts of the page after each edit, which may bring a new calculation.
+const followed = new WeakSet();
+function followNewRuns() {
+  for (const box of document.querySelectorAll("[data-run]")) {
+    if (!followed.has(box)) followRun(box);
+    followed.add(box);
+  }
+}
+new MutationObserver(followNewRuns).observe(document.body, { childList: true, subtree: true });
+followNewRuns();
