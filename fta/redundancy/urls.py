@@ -1,3 +1,6 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from fta.redundancy import views
+from fta.studies.models import Study
+
+urlpatterns = [path(f"{Study.route}/<uuid:pk>/own-states/", views.own_states, name=f"{Study.kind}-own-states")]

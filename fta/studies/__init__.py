@@ -1,4 +1,7 @@
-"""What redundancy and diagnostics studies share. Imports no Django.
+"""What redundancy and diagnostics studies share.
+
+`command`, `reader`, `result` and `running` import no Django, and are described here. The other modules are the Django
+app that stores studies of any kind; `fta.redundancy` and `fta.diagnostics` give it each kind's `layout.Layout`.
 
 A study is a JSON object with a `kind`, and optionally a `name` and `notes`. `command.calculate(study)` runs any kind;
 `fta.redundancy.methods.calculate` and `fta.diagnostics.methods.calculate` run their own. Only `command` imports them.

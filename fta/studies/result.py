@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from hazardlog import __version__
@@ -19,6 +19,7 @@ MILLISECONDS = "ms"
 FRACTION = "fraction"
 PROBABILITY = "probability"
 
+_PLAIN = {float, int, bool, str, type(None)}
 _SYMBOL = re.compile(r"\[([^\[\]]+)\]")
 
 
@@ -123,10 +124,11 @@ class Report:
         axes: tuple[Heading, Heading],
         lines: list[dict[str, Any]],
         *,
+        log_x: bool = False,
         log_y: bool = False,
         bands: Sequence[Mapping[str, Any]] = (),
     ) -> None:
-        x, y = {**axes[0]._asdict(), "log": False}, {**axes[1]._asdict(), "log": log_y}
+        x, y = {**axes[0]._asdict(), "log": log_x}, {**axes[1]._asdict(), "log": log_y}
         self._parts["plots"].append({"key": key, "title": title, "x": x, "y": y, "series": lines, "bands": list(bands)})
 
     def warn(self, message: Message, part: str = "") -> None:
@@ -158,13 +160,21 @@ def rows(result: Result, key: str) -> list[dict[str, Any]]:
     return [dict(zip(keys, row, strict=True)) for row in zip(*(column["values"] for column in columns), strict=True)]
 
 
+def with_messages(value: Any, convert: Callable[[Message], Any]) -> Any:
+    """A result with each of its messages converted."""
+    if isinstance(value, Message):
+        return convert(value)
+    if isinstance(value, dict):
+        return {key: with_messages(item, convert) for key, item in value.items()}
+    # A sweep's columns are long and hold only numbers, which one pass in C can tell.
+    if isinstance(value, list) and not _PLAIN.issuperset(map(type, value)):
+        return [with_messages(item, convert) for item in value]
+    return value
+
+
 def to_stored(value: Any) -> Any:
     """A result as JSON in which each message keeps its template, so that it can be translated later."""
-    if isinstance(value, Message):
-        return {"$message": value.to_json()}
-    if isinstance(value, dict):
-        return {key: to_stored(item) for key, item in value.items()}
-    return [to_stored(item) for item in value] if isinstance(value, list) else value
+    return with_messages(value, lambda message: {"$message": message.to_json()})
 
 
 def from_stored(value: Any) -> Any:

@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.utils.translation import gettext_lazy as _
 
-urlpatterns: list[URLPattern] = []
+from fta.studies.views import PAGES
+from hazardlog.core.furniture import Section, add_nav
+
+urlpatterns = PAGES.urls()
+
+add_nav(Section.ANALYSIS, _("Redundancy and diagnostics"), "reliability-study-list", 60)

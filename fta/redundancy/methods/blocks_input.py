@@ -49,7 +49,8 @@ class _Reader:
         name = fields.need("name", reader.text)
         if name in self.names:
             message = Message(
-                "The name “{name}” is used twice. Rename a separate unit; for the same unit, use same_as.", name=name
+                "The name “{name}” is used twice. Rename it, or mark it as the same unit again (same_as).",
+                name=name,
             )
             raise fields.error("name", message)
         rate = fields.need(key, reader.positive_rate) if key == "rate" else 1 / fields.need(key, reader.positive_hours)

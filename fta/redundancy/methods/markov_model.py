@@ -88,6 +88,15 @@ def _expression(value: Any, known: Mapping[str, object], *spellings: Callable[[s
     return expression
 
 
+def check_parameter_name(name: str) -> None:
+    if not NAME.fullmatch(name) or name in FUNCTIONS:
+        message = Message(
+            "A parameter's name starts with a letter, has only letters, digits and _, and is none of: {functions}.",
+            functions=reader.listed(FUNCTIONS),
+        )
+        raise InputError(message)
+
+
 def _parameters(study: Fields) -> dict[str, Expression]:
     if "parameters" not in study:
         return {}
@@ -97,12 +106,8 @@ def _parameters(study: Fields) -> dict[str, Expression]:
     spellings = units.parse_fraction, units.parse_rate, units.parse_hours
     found = {}
     for name in fields.data:
-        if not NAME.fullmatch(name) or name in FUNCTIONS:
-            message = Message(
-                "A parameter's name starts with a letter, has only letters, digits and _, and is none of: {functions}.",
-                functions=reader.listed(FUNCTIONS),
-            )
-            raise fields.error(reader.shown(name), message)
+        with at(fields.place(reader.shown(name))):
+            check_parameter_name(name)
         found[name] = fields.need(name, lambda value: _expression(value, fields.data, *spellings))
     try:
         order = list(graphlib.TopologicalSorter({name: sorted(e.names) for name, e in found.items()}).static_order())

@@ -26,6 +26,7 @@ from fta.studies.result import (
     settled,
 )
 from hazardlog.core.messages import Message
+from hazardlog.core.sil import is_below
 from hazardlog.core.units import HOURS_PER_YEAR
 
 PLOT_STEPS = 100
@@ -52,22 +53,31 @@ class Danger(NamedTuple):
     peak_rate: float
 
 
-def danger(model: Model, rates: np.ndarray, mission_time: float) -> Danger:
+def _intensities(model: Model, rates: np.ndarray, found: np.ndarray) -> list[np.ndarray]:
+    """w, w / (1 - Q) and w / (1 - Q - S), per hour, for each row of state probabilities."""
     dangerous = model.marked("dangerous")
     retired = ~ctmc.reachable(rates.T, ~model.marked("safe"))
+    flow = found[:, ~dangerous] @ rates[np.ix_(~dangerous, dangerous)].sum(axis=1)
+    shares = [found[:, states].sum(axis=1) for states in (~dangerous, ~dangerous & ~retired)]
+    return [flow, *(flow / np.where(share > 1e-250, share, math.nan) for share in shares)]
+
+
+def _plot_rate(model: Model, rates: np.ndarray, time: float, report: Report) -> None:
+    in_service = _intensities(model, rates, ctmc.history(rates, model.start, time, PLOT_STEPS))[-1]
+    curve = [None if math.isnan(rate) else settled(rate) for rate in in_service[1:].tolist()]
+    line = series(_RATE.label, np.linspace(0, time, PLOT_STEPS + 1)[1:].tolist(), curve)
+    title = Message("Dangerous failure rate over time")
+    report.plot("rate", title, (TIME, _RATE), [line], log_y=True, bands=targets.plot_bands("pfh"))
+
+
+def danger(model: Model, rates: np.ndarray, mission_time: float) -> Danger:
+    dangerous = model.marked("dangerous")
     found, weights = ctmc.samples(rates, model.start, mission_time)
     # The ends have no weight in a mean, but the peak is often at one of them.
     found, weights = np.vstack([found, ctmc.history(rates, model.start, mission_time, 1)]), np.append(weights, [0, 0])
-    flow = found[:, ~dangerous] @ rates[np.ix_(~dangerous, dangerous)].sum(axis=1)
-
-    def among(states: np.ndarray) -> np.ndarray:
-        share = found[:, states].sum(axis=1)
-        return flow / np.where(share > 1e-250, share, math.nan)
-
-    in_service = among(~dangerous & ~retired)
-    means = [found[:, dangerous].sum(axis=1), flow, among(~dangerous), in_service]
+    means = [found[:, dangerous].sum(axis=1), *_intensities(model, rates, found)]
     probability, pfh, mean_rate, in_service_rate = (float(weights @ values) for values in means)
-    return Danger(probability, pfh, mean_rate, in_service_rate, float(in_service.max()))
+    return Danger(probability, pfh, mean_rate, in_service_rate, float(means[-1].max()))
 
 
 def show_closed_form(
@@ -107,6 +117,7 @@ def calculate(study: Fields) -> Result:
         return report.finish(rate=cause, probability=cause)
     found = danger(model, rates, time)
     _show_danger(found, time, report)
+    _plot_rate(model, rates, time, report)
     if "target" in study:
         _solve_for_target(study.child("target"), model, time, found, report)
     basis = Message("Entries into the model's dangerous states, per hour in service.")
@@ -210,10 +221,10 @@ def _show_danger(found: Danger, time: float, report: Report) -> None:
 def _solve_for_target(fields: Fields, model: Model, time: float, found: Danger, report: Report) -> None:
     by_sil = fields.allow("sil", "rate", "parameter", "from", "to").one_of("sil", "rate") == "sil"
     limit = targets.sil_limit(fields, "pfh") if by_sil else fields.need("rate", reader.positive_rate)
-    met = None if math.isnan(found.in_service_rate) else targets.below(found.in_service_rate, limit)
+    met = None if math.isnan(found.in_service_rate) else is_below(found.in_service_rate, limit)
     report.figure(Heading("target", Message("Target"), PER_HOUR), limit)
     report.figure(targets.TARGET_MET, met)
-    if met and not targets.below(found.peak_rate, limit):
+    if met and not is_below(found.peak_rate, limit):
         report.warn(Message("The mean rate is below the target, but the peak rate is not."))
     if not any(key in fields for key in ("parameter", "from", "to")):
         return
@@ -221,7 +232,7 @@ def _solve_for_target(fields: Fields, model: Model, time: float, found: Danger, 
     ends = fields.get("from", reader.number, 0.0), fields.get("to", reader.number, 1.0)
 
     def meets(value: float) -> bool:
-        return targets.below(danger(model, model.rates({name: value}), time).in_service_rate, limit)
+        return is_below(danger(model, model.rates({name: value}), time).in_service_rate, limit)
 
     heading = Heading("needed_value", Message("Value of {name} that just meets the target", name=name))
     first, last = map(meets, ends)

@@ -12,31 +12,26 @@ from fta.studies import reader
 from fta.studies.reader import Fields
 from fta.studies.result import Heading, settled
 from hazardlog.core.messages import Message
+from hazardlog.core.sil import PFD_LIMITS, RATE_LIMITS, is_below
 
-# The upper limits of SIL 1 to 4.
-LIMITS = {"pfh": (1e-5, 1e-6, 1e-7, 1e-8), "pfd": (1e-1, 1e-2, 1e-3, 1e-4)}
+LIMITS = {"pfh": RATE_LIMITS, "pfd": PFD_LIMITS}
 TARGET_MET = Heading("target_met", Message("Below the target"))
-
-
-def below(value: Any, limit: float) -> Any:
-    """Strictly below. A value that differs from the limit only by rounding is on the limit."""
-    return value < limit * (1 - 1e-11)
 
 
 def band(value: Any, measure: str) -> Any:
     """The SIL band that a value, or each of an array, lies in; 0 for none."""
-    return sum(np.asarray(below(value, limit), dtype=int) for limit in LIMITS[measure])
+    return sum(np.asarray(is_below(value, limit), dtype=int) for limit in LIMITS[measure].values())
 
 
 def plot_bands(measure: str) -> list[dict[str, Any]]:
     return [
         {"label": Message("SIL {sil}", sil=sil), "low": settled(limit / 10), "high": limit}
-        for sil, limit in enumerate(LIMITS[measure], 1)
+        for sil, limit in LIMITS[measure].items()
     ]
 
 
 def sil_limit(fields: Fields, measure: str) -> float:
-    return LIMITS[measure][fields.need("sil", reader.integer(1, 4)) - 1]
+    return LIMITS[measure][fields.need("sil", reader.integer(1, 4))]
 
 
 def last_meeting(meets: Callable[[float], bool], good: float, bad: float) -> float:

@@ -68,7 +68,7 @@ def _subsystem(fields: Fields, name: str, edition: int, report: Report) -> Subsy
     if edition == 1 and subsystem.mrt != mttr:
         raise fields.error("mrt", Message("Edition 1 has no separate repair time: it uses MTTR throughout."))
     if subsystem.element_type and subsystem.lambda_s is None:
-        raise fields.error("lambda_s", Message("The safe failure fraction needs the safe failure rate, lambda_s."))
+        raise fields.error("lambda_s", Message("The safe failure fraction needs the safe failure rate λS."))
     subsystem = _with_proof_test(fields, subsystem)
     for warning in _warnings(fields, subsystem):
         report.warn(warning, name)

@@ -16,6 +16,7 @@ from fta.studies import reader
 from fta.studies.reader import Fields
 from fta.studies.result import FRACTION, HOURS, PER_HOUR, PROBABILITY, Heading, Report, format_value, series
 from hazardlog.core.messages import Message
+from hazardlog.core.sil import is_below
 
 MAX_POINTS = 100_000
 MAX_LINES = 24
@@ -138,9 +139,8 @@ def _plot(axes: dict[str, np.ndarray], totals: dict[str, np.ndarray], report: Re
         ys = np.moveaxis(total, list(axes).index(along), -1).reshape(count, -1)[drawn][:, order].tolist()
         lines = [series(label or measure.upper(), x, y) for label, y in zip(labels, ys, strict=True)]
         title = Message("{measure} over the sweep", measure=measure.upper())
-        report.plot(
-            measure, title, (_AXES[along][0], MEASURES[measure]), lines, log_y=True, bands=targets.plot_bands(measure)
-        )
+        headings, bands = (_AXES[along][0], MEASURES[measure]), targets.plot_bands(measure)
+        report.plot(measure, title, headings, lines, log_x=0 < 100 * x[0] <= x[-1], log_y=True, bands=bands)
 
 
 def _label(axes: dict[str, np.ndarray], indices: tuple[Any, ...]) -> str:
@@ -165,7 +165,7 @@ def solve_for_target(fields: Fields, subsystems: list[Subsystem], report: Report
         fields.get("measure", reader.choice([measure]), measure)
         limit = fields.need(measure, reader.positive_rate if measure == "pfh" else reader.positive_fraction)
     report.figure(Heading("target", Message("Target"), MEASURES[measure].unit), limit)
-    report.figure(targets.TARGET_MET, bool(targets.below(_totals(subsystems)[measure], limit)))
+    report.figure(targets.TARGET_MET, bool(is_below(_totals(subsystems)[measure], limit)))
     longest = min(INTERVALS_SEARCHED[1], variation.longest_interval)
     intervals = np.geomspace(longest, min(INTERVALS_SEARCHED[0], longest), 1001)
     questions = [
@@ -187,7 +187,7 @@ def _first_meeting(
     """Scan before bisecting: for 1oo2D, more coverage can make the figure worse."""
 
     def meets(value: Any) -> Any:
-        return targets.below(_totals(variation.at(**{key: value}))[measure], limit)
+        return is_below(_totals(variation.at(**{key: value}))[measure], limit)
 
     met = np.broadcast_to(meets(candidates), candidates.shape)
     if not met.any():

@@ -1,0 +1,1 @@
+"""Markov models and block diagrams as SVG."""

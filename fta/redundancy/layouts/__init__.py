@@ -1,0 +1,1 @@
+"""The forms of the redundancy studies, as `fta.studies.layout` describes them."""

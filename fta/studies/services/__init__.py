@@ -1,0 +1,3 @@
+from fta.studies.services import results, studies
+
+__all__ = ["results", "studies"]
