@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import unicodedata
 from typing import Any
 from uuid import UUID
@@ -9,15 +10,22 @@ from uuid import UUID
 from django.db import models
 from django.utils.text import Truncator
 
+from hazardlog.core import trigrams
 from hazardlog.core.models import Counter, IndexEntry, Project, Record
 from hazardlog.core.state import state_fields
 
 LABEL_LENGTH = 200
+MOST_WORDS = 20
 
 
 def fold(text: str) -> str:
     """Text as search and references compare it. SQLite alone would ignore the case of ASCII letters only."""
     return unicodedata.normalize("NFKC", text).casefold()
+
+
+def label_key(label: str) -> str:
+    """Equal for labels that differ only in letter case and spacing."""
+    return hashlib.sha256(" ".join(fold(label).split()).encode(errors="replace")).hexdigest()[:32] if label else ""
 
 
 def words(record: Record) -> list[str]:
@@ -38,6 +46,7 @@ def index_values(record: Record) -> dict[str, Any]:
         "ref": ref,
         "ref_key": fold(ref),
         "label": label if len(label) <= LABEL_LENGTH else Truncator(label).chars(LABEL_LENGTH, truncate="…"),
+        "label_key": label_key(label),
         "text": fold("\n".join(words(record))),
         "retired": record.retired,
     }
@@ -67,9 +76,15 @@ def next_ref(project: Project, prefix: str) -> str:
     return str(counter)
 
 
+def titled(project: Project, kind: str, title: str) -> IndexEntry | None:
+    """The live record of this kind with this title, whatever its letter case and spacing."""
+    found = IndexEntry.objects.filter(project=project, kind=kind, label_key=label_key(title), retired=False)
+    return found.order_by("ref").first()
+
+
 def matching(project: Project, query: str) -> models.QuerySet[IndexEntry]:
     """The project's records that hold every word of the query."""
-    found = IndexEntry.objects.filter(project=project)
-    for word in fold(query.replace("\x00", " ")).split()[:20]:
-        found = found.filter(text__contains=word)
-    return found
+    wanted = fold(query.replace("\x00", " ")).split()[:MOST_WORDS]
+    found = IndexEntry.objects.filter(*(models.Q(text__contains=word) for word in wanted))
+    rows = trigrams.rare_rows(found.db, wanted)
+    return found.filter(project=project) if rows is None else found.filter(pk__in=trigrams.among(rows, project.pk))

@@ -15,11 +15,12 @@ class IndexEntry(models.Model):
     ref = models.CharField(max_length=60, blank=True)
     ref_key = models.TextField(blank=True, help_text="The reference without its letter case.")
     label = models.TextField(blank=True)
+    label_key = models.CharField(max_length=32, blank=True)
     text = models.TextField(blank=True, help_text="All the record's words, case-folded, for search.")
     retired = models.BooleanField(default=False)
 
     class Meta:
-        indexes = [models.Index(fields=["project", "kind"])]
+        indexes = [models.Index(fields=["project", "kind", "label_key"])]
         constraints = [
             models.UniqueConstraint(fields=["project", "ref_key"], condition=~models.Q(ref_key=""), name="unique_ref")
         ]

@@ -13,6 +13,7 @@ from hazardlog.core.rules import record_models, records_of
 from hazardlog.core.tables import page_of
 
 SUGGESTIONS = 12
+MOST_FOUND = 500
 EXCERPT = 160
 
 
@@ -30,7 +31,8 @@ def search(request: ProjectRequest) -> HttpResponse:
     found = index.matching(request.project, query).filter(retired=False).exclude(text="")
     if kind in record_models():
         found = found.filter(kind=kind)
-    page = page_of(request, found.order_by("kind", "ref", "pk") if query else found.none().order_by("pk"), 50)
+    entries = list(found.defer("text")[: MOST_FOUND + 1]) if query else []
+    page = page_of(request, sorted(entries[:MOST_FOUND], key=lambda e: (e.kind, len(e.ref), e.ref, e.label)), 50)
     records = records_of(page)
     results = [
         (
@@ -41,6 +43,7 @@ def search(request: ProjectRequest) -> HttpResponse:
         for entry in page
     ]
     context = {"query": query, "kind": kind, "kinds": kind_choices(), "page": page, "results": results}
+    context["more"] = len(entries) > MOST_FOUND
     return render(request, "core/search.html", context)
 
 

@@ -11,21 +11,16 @@ from hazardlog.core.models import Cited
 C = TypeVar("C", bound=Cited)
 
 
-def _plain(text: str) -> str:
-    return " ".join(index.fold(text).split())
-
-
 def existing(change: Change, model: type[C], text: str) -> C | None:
     """By reference (`M03`), by reference and title as a suggestion gives them, or by the very same title."""
-    wanted = _plain(text)
-    if not wanted:
+    if not text.strip():
         return None
-    live: Any = model.objects.of(change.project)
-    cited = index.find_ref(change.project, wanted.split()[0])
-    if cited and cited.kind == model.kind and not cited.retired and wanted in (_plain(cited.ref), _plain(str(cited))):
-        return live.get(pk=cited.pk)
-    similar = live.filter(pk__in=index.matching(change.project, wanted).filter(kind=model.kind).values("pk"))
-    return next((record for record in similar if _plain(record.title) == wanted), None)
+    found = index.find(change.project, text.split()[0])
+    cites_it = found and index.label_key(text) in (index.label_key(found.ref), index.label_key(str(found)))
+    if not (found and cites_it and found.kind == model.kind and not found.retired):
+        found = index.titled(change.project, model.kind, text)
+    records: Any = model.objects
+    return records.get(pk=found.pk) if found else None
 
 
 def existing_or_new(change: Change, model: type[C], text: str, **values: Any) -> C:
