@@ -51,13 +51,19 @@ QUICK = Budget(nodes=300_000, seconds=2.0, memory_mb=300, bounds=False)
 
 
 class Meter:
-    """The clock of one call, which may use `share` of the budget's time."""
+    """The clock of one call."""
 
-    def __init__(self, budget: Budget = DEFAULT, progress: Progress | None = None, share: float = 1.0) -> None:
+    def __init__(self, budget: Budget = DEFAULT, progress: Progress | None = None) -> None:
         self.budget = budget
         self.progress = progress
-        self.deadline = time.monotonic() + budget.seconds * share
+        self.deadline = time.monotonic() + budget.seconds
         self._next_report = 0.0
+
+    def part(self, share: float) -> Meter:
+        """A clock that runs out when this share of the time has passed."""
+        part = Meter(self.budget, self.progress)
+        part.deadline = self.deadline - (1 - share) * self.budget.seconds
+        return part
 
     def tick(self, stage: Message, done: float) -> None:
         now = time.monotonic()

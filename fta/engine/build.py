@@ -1,42 +1,32 @@
-"""Build binary decision diagrams with OxiDD, one module at a time."""
+"""Turn logic into a circuit, one independent module at a time."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from itertools import pairwise
+import os
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
 
-from oxidd.bcdd import BCDDFunction, BCDDManager
-from oxidd.util import DDMemoryError
+import numpy as np
 
-from fta.engine.budget import Meter
-from fta.engine.circuit import CircuitWriter
-from fta.engine.logic import AND, XOR, Logic
-from fta.engine.ordering import Module
+from fta.engine.budget import Meter, TooLarge
+from fta.engine.circuit import FAILED, CircuitWriter, Floats
+from fta.engine.isolation import Child
+from fta.engine.logic import Logic
+from fta.engine.ordering import AND, Module
+from fta.engine.search_orders import build_large, build_small
 from fta.engine.simplify import simplify
 from hazardlog.core.messages import Message
 
 BUILDING = Message("Building the decision diagram")
-
-
-def combine(operator: int, inputs: list[BCDDFunction], meter: Meter, done: float) -> BCDDFunction:
-    if operator == XOR:
-        return inputs[0] ^ inputs[1]
-    # From the bottom of the order upwards, each step adds to the top of the diagram and leaves the rest alone.
-    inputs.sort(key=lambda function: -(function.node_level() or 0))
-    manager = inputs[0].manager
-    reached = [manager.true()] + [manager.false()] * operator
-    for function in inputs:
-        meter.tick(BUILDING, done)
-        if operator == AND:
-            reached[0] &= function
-        else:
-            reached[1:] = [function.ite(fewer, more) for fewer, more in pairwise(reached)]
-    return reached[-1]
+BOUNDING = Message("Finding bounds")
+_EXACT_SHARE = 0.5
+"""Of the time allowed. The rest is kept for bounds."""
 
 
 class Builder:
-    """Turns logic into a circuit. `rows` maps the literals finished so far to their rows."""
+    """`rows` maps the literals finished so far to their rows."""
 
     def __init__(self, logic: Logic, roots: Sequence[int], meter: Meter) -> None:
         self.logic, self.roots, self.modules = simplify(logic, roots)
@@ -47,81 +37,106 @@ class Builder:
         at_rest = self.logic.simulate(self.roots, [0] * logic.leaves)
         self.failing = {node: 2 * node + (value & 1) for node, value in at_rest.items()}
         self._wanted = {*self.roots, *(self.failing[node] for node in self.modules)}
+        self._child = Child()
+        self._path = ""
 
-    def test(self, node: int) -> int:
+    def build(self, chances: Callable[[], Floats] | None = None) -> list[tuple[int, int]]:
+        """Each root's lower and upper row. Given the leaves' `chances`, what does not fit is bounded, not refused."""
+        exact = self.meter.part(_EXACT_SHARE) if chances else self.meter
+        failed: set[int] = set()
+        with tempfile.TemporaryDirectory() as folder, self._child:
+            self._path = os.path.join(folder, "diagram")
+            for node in [*sorted(self.modules), None]:
+                module = self._module([node] if node else self._unfinished())
+                if not failed.isdisjoint(module.variables if node else failed):
+                    failed.update(module.roots)
+                elif module.gates:
+                    try:
+                        self._add(module, exact)
+                    except TooLarge:
+                        if not chances:
+                            raise
+                        failed.update(module.roots)
+            self.modules -= failed
+            bounds = self._bounds(chances()) if failed and chances else {}
+        return [bounds.get(root) or (self._row(root), self._row(root)) for root in self.roots]
+
+    def _unfinished(self) -> list[int]:
+        return sorted({root >> 1 for root in self.roots if root not in self.rows and self.logic.inputs[root >> 1]})
+
+    def _module(self, roots: list[int]) -> Module:
+        """The gates from these roots down to the leaves and to other modules."""
+        logic, formulas, waiting = self.logic, {}, list(roots)
+        while waiting:
+            if (node := waiting.pop()) not in formulas:
+                formulas[node] = logic.operators[node], logic.inputs[node]
+                below = (literal >> 1 for literal in logic.inputs[node])
+                waiting.extend(inner for inner in below if inner > logic.leaves and inner not in self.modules)
+        module = Module(roots, formulas)
+        module.wanted = [
+            literal for gate in module.gates for literal in (2 * gate, 2 * gate + 1) if literal in self._wanted
+        ]
+        module.meaning = {n: (self.rows.get(self.failing[n]) != 0, bool(self.failing[n] & 1)) for n in module.variables}
+        return module
+
+    def _test(self, node: int) -> int:
         """The row that a leaf's or a finished module's variable stands for."""
         return node + 1 if node <= self.logic.leaves else self.rows[self.failing[node]]
 
-    def variables(self, manager: BCDDManager, order: Sequence[int]) -> dict[int, BCDDFunction]:
-        functions = {}
-        for level, node in zip(manager.add_vars(len(order)), order, strict=True):
-            variable = manager.var(level) if self.test(node) else manager.false()
-            functions[node] = ~variable if self.failing[node] & 1 else variable
-        return functions
-
-    def build(self) -> list[int]:
-        for node in sorted(self.modules):
-            self.add(Module(self.logic, [node], self.modules))
-        if shared := sorted(
-            {root >> 1 for root in self.roots if root not in self.rows and self.logic.inputs[root >> 1]}
-        ):
-            self.add(Module(self.logic, shared, self.modules))
-        return [self.row(root) for root in self.roots]
-
-    def row(self, literal: int) -> int:
+    def _row(self, literal: int) -> int:
         if literal not in self.rows:
-            self.rows[literal] = self.writer.node(self.test(literal >> 1), ~literal & 1, literal & 1)
+            self.rows[literal] = self.writer.node(self._test(literal >> 1), ~literal & 1, literal & 1)
         return self.rows[literal]
 
-    def add(self, module: Module) -> None:
-        self.meter.tick(BUILDING, module.gates[-1] / len(self.logic.inputs))
-        wanted = [literal for gate in module.gates for literal in (2 * gate, 2 * gate + 1) if literal in self._wanted]
-        gate = module.gates[0]
-        if len(module.gates) == 1 and self.logic.operators[gate] == AND and all(map(self.test, module.variables)):
-            rows = [self._chain(literal) for literal in wanted]
+    def _add(self, module: Module, meter: Meter) -> None:
+        if [operator for operator, _ in module.formulas.values()] == [AND] and all(map(self._test, module.variables)):
+            self.meter.tick(BUILDING, module.gates[0] / len(self.logic.inputs))
+            rows = [self._chain(literal) for literal in module.wanted]
         else:
-            order, functions = self._search(module, wanted)
-            rows = self.writer.copy(functions, [self.test(node) for node in order])
-        self.rows.update(zip(wanted, rows, strict=True))
-        if len(self.writer) > self.meter.budget.node_limit:
-            raise self.meter.out_of_nodes()
+            job = module, meter.budget.node_limit - len(self.writer), self._path
+            order = None
+            if job[1] > 0:
+                order = build_small(*job, partial(meter.tick, BUILDING)) or self._child.call(
+                    meter, BUILDING, build_large, *job
+                )
+            if not order:
+                raise meter.out_of_nodes()
+            rows = self.writer.copy(self._path, [self._test(node) for node in order])
+        self.rows.update(zip(module.wanted, rows, strict=True))
 
     def _chain(self, literal: int) -> int:
         """Most modules are one AND or OR of independent inputs, whose diagram is a chain."""
         row, otherwise = ~literal & 1, literal & 1
         for source in self.logic.inputs[literal >> 1]:
             branches = (row, otherwise) if source == self.failing[source >> 1] else (otherwise, row)
-            row = self.writer.node(self.test(source >> 1), *branches)
+            row = self.writer.node(self._test(source >> 1), *branches)
         return row
 
-    def _search(self, module: Module, wanted: Sequence[int]) -> tuple[list[int], list[BCDDFunction]]:
-        limit = self.meter.budget.node_limit
-        capacity = 1 << 15
-        while True:
-            capacity = min(capacity, limit)
-            for order in module.orders():
-                try:
-                    functions = self._attempt(module, order, capacity, {literal >> 1 for literal in wanted})
-                    return order, [signed(functions, literal) for literal in wanted]
-                except DDMemoryError:
-                    continue
-            if capacity == limit:
-                raise self.meter.out_of_nodes()
-            capacity *= 6
+    def _bounds(self, chances: Floats) -> dict[int, tuple[int, int]]:
+        """Ever wider truncated diagrams, while the next is likely to fit the time and the nodes that are left."""
+        from fta.engine.truncation import build_bounds
 
-    def _attempt(self, module: Module, order: list[int], capacity: int, kept: set[int]) -> dict[int, BCDDFunction]:
-        manager = BCDDManager(capacity, max(capacity // 8, 1024), 1)
-        functions = self.variables(manager, order)
-        uses = Counter(node for gate in module.gates for node in module.inputs[gate])
-        for done, gate in enumerate(module.gates):
-            inputs = [signed(functions, literal) for literal in self.logic.inputs[gate]]
-            functions[gate] = combine(self.logic.operators[gate], inputs, self.meter, done / len(module.gates))
-            for node in module.inputs[gate]:
-                uses[node] -= 1
-                if not uses[node] and node not in kept:
-                    del functions[node]
-        return functions
-
-
-def signed(functions: Mapping[int, BCDDFunction], literal: int) -> BCDDFunction:
-    return ~functions[literal >> 1] if literal & 1 else functions[literal >> 1]
+        self._wanted = set(self.roots)
+        module, meter = self._module(self._unfinished()), self.meter.part(0.9)
+        values = self.writer.finish().evaluate(np.stack([chances, 1 - chances], axis=1)[:, :, None])
+        likely = {node: float(values[self._test(node), FAILED, 0]) for node in module.variables}
+        order = module.depth_first(lambda node: -module.uses[node])
+        width, finished, capacity = 1, False, min(meter.budget.node_limit, 1 << 23)
+        while width * len(order) < capacity or width == 1:
+            started = time.monotonic()
+            try:
+                job = module, order, likely, width, capacity, self._path + "-next"
+                if not self._child.call(meter, BOUNDING, build_bounds, *job):
+                    break
+            except TooLarge:
+                if finished:
+                    break
+                raise
+            os.replace(self._path + "-next", self._path)
+            width, finished = width * 3, True
+            if time.monotonic() + 3 * (time.monotonic() - started) > meter.deadline:
+                break
+        if not finished:
+            raise meter.out_of_nodes()
+        rows = self.writer.copy(self._path, [self._test(node) for node in order])
+        return dict(zip(module.wanted, zip(rows[::2], rows[1::2], strict=True), strict=True))

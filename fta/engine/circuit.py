@@ -7,12 +7,10 @@ edges, so a probability is a sum of products of non-negative numbers and keeps i
 
 from __future__ import annotations
 
-import tempfile
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -116,9 +114,9 @@ class CircuitWriter:
             column.append(value)
         return len(self) - 1
 
-    def copy(self, functions: Sequence[Any], tests: Sequence[int]) -> list[int]:
-        """Append OxiDD functions whose variable i stands for row `tests[i]`, and return their rows."""
-        variable, high, low, roots, terminals = _exported(functions)
+    def copy(self, path: str, tests: Sequence[int]) -> list[int]:
+        """Append the exported functions, whose variable i stands for row `tests[i]`, and return their rows."""
+        variable, high, low, roots, terminals = _exported(path)
         # Each node may be needed plain, negated or both; an edge is twice the node's number, plus one if negated.
         start = len(terminals)
         used = np.zeros(2 * len(variable), bool)
@@ -141,26 +139,21 @@ class CircuitWriter:
         return Circuit(self.leaves, *(np.array(column, np.int32) for column in self._columns))
 
 
-def _exported(functions: Sequence[Any]) -> tuple[Rows, Rows, Rows, Rows, list[int]]:
-    """Variables, high and low edges, root edges and terminal values, through OxiDD's only bulk export: a DDDMP file."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "diagram")
-        functions[0].manager.export_dddmp(path, functions, ascii=True)
-        header, terminals = {}, []
-        with path.open("rb") as file:
-            while (words := file.readline().split()) != [b".nodes"]:
-                header[words[0]] = words[1:]
-            lines = 0
-            while (words := file.readline().split())[-2:] == [b"0", b"0"]:
-                terminals.append(int(words[1] in (b"T", b"B")))
-                lines += 1
-        count = int(header[b".nnodes"][0])
-        table = np.zeros((count, 3), np.int32)
-        if count > lines:
-            skipped = len(header) + 1 + lines
-            table[lines:] = np.loadtxt(
-                path, np.int32, None, skiprows=skipped, usecols=(1, 2, 3), max_rows=count - lines, encoding="latin-1"
-            )
+def _exported(path: str) -> tuple[Rows, Rows, Rows, Rows, list[int]]:
+    """Variables, high and low edges, root edges and terminal values from a DDDMP file, OxiDD's only bulk export."""
+    header, terminals = {}, []
+    with open(path, "rb") as file:
+        while (words := file.readline().split()) != [b".nodes"]:
+            header[words[0]] = words[1:]
+        while (words := file.readline().split())[-2:] == [b"0", b"0"]:
+            terminals.append(int(words[1] in (b"T", b"B")))
+    count, first = int(header[b".nnodes"][0]), len(terminals)
+    table = np.zeros((count, 3), np.int32)
+    if count > first:
+        skipped = len(header) + 1 + first
+        table[first:] = np.loadtxt(
+            path, np.int32, None, " ", skiprows=skipped, usecols=(1, 2, 3), max_rows=count - first, encoding="latin-1"
+        )
 
     def edges(numbers: Rows) -> Rows:
         return 2 * (np.abs(numbers) - 1) + (numbers < 0)

@@ -12,7 +12,8 @@ import numpy as np
 
 from fta.engine.budget import DEFAULT, Budget, Meter, Progress
 from fta.engine.build import Builder
-from fta.engine.circuit import Circuit
+from fta.engine.circuit import FAILED, Circuit, Floats
+from fta.engine.leaves import leaves_of, states
 from fta.engine.logic import translate
 from fta.engine.model import Model
 from hazardlog.core.messages import InputError, Message
@@ -90,6 +91,12 @@ def structure_hash(model: Model, top: str | Sequence[str] | None = None, *, ever
     return hashlib.sha256(_FORMAT + json.dumps(structure).encode()).hexdigest()
 
 
+def _chances(model: Model, names: Sequence[str]) -> Floats:
+    """Rough probabilities, which guide what bounds leave out: each leaf's mean at a few times in its first year."""
+    times = np.geomspace(100, 8000, 7)
+    return states(leaves_of(model, names), times, np.zeros_like(times))[:, FAILED].mean(axis=1).clip(1e-6, 0.999)
+
+
 def compile_tree(
     model: Model,
     top: str | Sequence[str] | None = None,
@@ -102,6 +109,6 @@ def compile_tree(
     gates = chosen_gates(model, top, every_gate)
     logic, leaves, roots = translate(model, gates)
     builder = Builder(logic, roots, Meter(budget, progress))
-    rows = [(row, row) for row in builder.build()]
+    rows = builder.build((lambda: _chances(model, leaves)) if budget.bounds else None)
     key = structure_hash(model, gates)
     return Diagram(key, tuple(leaves), dict(zip(gates, rows, strict=True)), builder.writer.finish())

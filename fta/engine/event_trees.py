@@ -12,7 +12,7 @@ import numpy as np
 
 from fta.engine.analysis import EXACT, check_positive
 from fta.engine.budget import DEFAULT, Budget, Meter, Progress
-from fta.engine.build import Builder
+from fta.engine.build import BUILDING, Builder
 from fta.engine.circuit import FAILED, INTENSITY, WORKING, Floats
 from fta.engine.diagram import Diagram
 from fta.engine.evaluation import batches, conditional
@@ -157,12 +157,12 @@ class _Sequences:
         self.shared = sorted(self.starters.intersection(self.in_barriers))
         roots = [logic.all_of([initiator, path]) for path in paths]
         for leaf in self.shared:
-            meter.tick(Message("Building the decision diagram"), 0)
+            meter.tick(BUILDING, 0)
             after, *paths_after = logic.given([initiator, *paths], leaf, True)
             critical = logic.all_of([after, logic.given([initiator], leaf, False)[0] ^ 1])
             roots += [logic.all_of([critical, path]) for path in paths_after]
         builder = Builder(logic, [initiator, *barriers, *roots], meter)
-        rows = builder.build()
+        rows = [row for row, _ in builder.build()]
         named = {gate: (row, row) for gate, row in zip(gates, rows, strict=False)}
         self.diagram = Diagram("", tuple(names), named, builder.writer.finish())
         self.initiator = rows[0]

@@ -10,10 +10,9 @@ from functools import reduce
 from itertools import pairwise
 
 from fta.engine.model import Gate, Model
+from fta.engine.ordering import AND, XOR
 
 FALSE, TRUE = 0, 1
-AND, XOR = 0, -1
-"""Operators. A positive operator k means "at least k"."""
 
 
 class Logic:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
-from fta.engine.logic import AND, Logic
+from fta.engine.logic import TRUE, Logic
+from fta.engine.ordering import AND
 
 Rule = Callable[[Logic, int, Callable[[int], int]], int]
 """Makes a node anew in the new logic, given a way to carry old literals over."""
@@ -26,10 +27,14 @@ def _rewritten(logic: Logic, roots: Sequence[int], nodes: Iterable[int], rule: R
     return new, [carried(root) for root in roots]
 
 
+def _uses(logic: Logic, roots: Sequence[int], nodes: Sequence[int]) -> Counter[int]:
+    return Counter(literal >> 1 for literals in (roots, *(logic.inputs[n] for n in nodes)) for literal in literals)
+
+
 def _flatten(logic: Logic, roots: Sequence[int]) -> tuple[Logic, list[int]]:
     """Merge an AND that has one user into that user, if it is an AND too. By De Morgan this covers ORs."""
     nodes = logic.walk(roots)
-    uses = Counter(literal >> 1 for literals in (roots, *(logic.inputs[n] for n in nodes)) for literal in literals)
+    uses = _uses(logic, roots, nodes)
     ands = {2 * node for node in nodes if logic.operators[node] == AND}
     merged = {inner for outer in ands for inner in logic.inputs[outer >> 1] if inner in ands and uses[inner >> 1] == 1}
 
@@ -44,6 +49,42 @@ def _flatten(logic: Logic, roots: Sequence[int]) -> tuple[Logic, list[int]]:
         return new.all_of(inputs)
 
     return _rewritten(logic, roots, [node for node in nodes if 2 * node not in merged], rule)
+
+
+def _factor(logic: Logic, roots: Sequence[int]) -> tuple[Logic, list[int]]:
+    """Absorb, and take common inputs out of brackets: a (a + b) = a, and (a + b)(a + c) = a + b c."""
+    nodes = logic.walk(roots)
+    uses = _uses(logic, roots, nodes)
+
+    def rule(new: Logic, node: int, carried: Callable[[int], int]) -> int:
+        given = {carried(literal) for literal in logic.inputs[node]}
+        inputs: list[int] = []
+        brackets: dict[int, list[int]] = {}
+        for old in logic.inputs[node]:
+            literal = carried(old)
+            terms = new.inputs[literal >> 1] if literal & 1 and new.operators[literal >> 1] == AND else ()
+            if any(term ^ 1 in given for term in terms):
+                continue
+            if terms and uses[old >> 1] == 1:
+                brackets[len(inputs)] = [term for term in terms if term not in given]
+                literal = new.all_of(brackets[len(inputs)]) ^ 1
+            inputs.append(literal)
+        holders = defaultdict(list)
+        for place, bracket in brackets.items():
+            for term in bracket:
+                holders[term].append(place)
+        for found in sorted(holders.values(), key=len, reverse=True):
+            places = [place for place in found if place in brackets]
+            if len(places) > 1:
+                group = [brackets.pop(place) for place in places]
+                common = set(group[0]).intersection(*group)
+                rests = [new.all_of([term for term in bracket if term not in common]) for bracket in group]
+                for place in places:
+                    inputs[place] = TRUE
+                inputs[places[0]] = new.all_of([*sorted(common), new.any_of(rests)]) ^ 1
+        return new.all_of(inputs)
+
+    return _rewritten(logic, roots, nodes, rule)
 
 
 def _join_companions(logic: Logic, roots: Sequence[int]) -> tuple[Logic, list[int]]:
@@ -125,6 +166,6 @@ def _gather_independent(logic: Logic, roots: Sequence[int]) -> tuple[Logic, list
 def simplify(logic: Logic, roots: Sequence[int]) -> tuple[Logic, list[int], set[int]]:
     """Equal logic, the roots in it, and its modules: the nodes that share nothing under them with any other part."""
     simpler = list(roots)
-    for step in (_flatten, _join_companions, _gather_independent):
+    for step in (*(_flatten, _factor) * 4, _flatten, _join_companions, _gather_independent):
         logic, simpler = step(logic, simpler)
     return logic, simpler, _Visits(logic, simpler).modules
