@@ -58,6 +58,6 @@ def form_data(response, **changes):
     data = {}
     for field in response.context["form"]:
         value = field.value()
-        if value not in (None, False) or value == 0 and value is not False:
+        if value not in (None, False) or (value == 0 and value is not False):
             data[field.name] = value
     return data | changes
