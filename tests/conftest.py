@@ -3,6 +3,7 @@
 import pytest
 from django.test import Client
 from django.utils import translation
+from hypothesis.internal.conjecture import providers
 from rest_framework.test import APIClient
 
 from hazardlog.core.changes import changing
@@ -10,6 +11,10 @@ from hazardlog.core.models import Member, Role, User
 from hazardlog.core.services.accounts import issue_token
 from hazardlog.core.services.projects import create_project
 from tests.browser import PASSWORD, browser, open_page  # noqa: F401
+
+# Hypothesis mixes in the constants of whichever of our modules are loaded, so a seeded test would draw other examples
+# in another order of tests.
+providers._get_local_constants = lambda: providers._local_constants
 
 
 @pytest.fixture(autouse=True)

@@ -42,6 +42,8 @@ class Change:
         self.reason = reason
         self.id = change_id
         self.meeting_id: UUID | None = None
+        #: For what rules would otherwise read again for every record of a large change.
+        self.memo: dict[str, Any] = {}
         self._chain = Chain.objects.select_for_update().get(project=project)
         self._touched: dict[type[Record], set[UUID]] = {}
 
@@ -151,6 +153,7 @@ class Change:
                 yield
         except BaseException:
             self._chain.length, self._chain.head = head
+            self.memo.clear()
             raise
 
     def follow(self) -> None:
@@ -171,11 +174,12 @@ class Change:
         record.save(force_insert=before is None, force_update=before is not None)
         entry = IndexEntry(id=record.pk, project=self.project, **index.index_values(record))
         entry.save(force_insert=before is None, force_update=before is not None)
-        self._append(record, action)
+        self.next_entry(record, action).save()
         self.touch(type(record), [record.pk])
         rules.rules_for(type(record)).after(self, record, before)
 
-    def _append(self, record: Record, action: str) -> None:
+    def next_entry(self, record: Record, action: str) -> AuditEntry:
+        """The chain's next entry, which the caller must save."""
         parent, second_parent = [*record.parent_ids(), None, None][:2]
         entry = AuditEntry(
             project=self.project,
@@ -195,8 +199,8 @@ class Change:
             previous_hash=self._chain.head,
         )
         entry.hash = entry.computed_hash()
-        entry.save()
         self._chain.length, self._chain.head = entry.seq, entry.hash
+        return entry
 
     def _current(self, record: R) -> R:
         self.require(rules.rules_for(type(record)).writers)

@@ -20,6 +20,10 @@ usage: hazardlog COMMAND [options]
   serve       serve the site; with --demo, load the examples first
   demo        load the example projects and print their accounts
   export      write a project's hazard log to a file
+  import      read a spreadsheet or an Open PHA study into a project
+  check       run the assessor's checks on a project
+  backup      write everything to one file
+  restore     read such a file back
   verify      check the audit trail and the records against it
   fta         solve an Open-PSA fault tree
   predict     predict a parts list's failure rate by MIL-HDBK-217F

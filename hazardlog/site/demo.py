@@ -12,7 +12,7 @@ from fixtures.examples import examples
 from hazardlog.core.changes import changing
 from hazardlog.core.models import ApiToken, Member, Project, Role, User
 from hazardlog.core.services.accounts import installation_secret, token_digest
-from hazardlog.core.services.projects import create_project
+from hazardlog.core.services.projects import adopt_memberless_projects, create_project
 
 REASON = "Example project"
 
@@ -50,6 +50,8 @@ def load_demo() -> list[ExampleAccount]:
     """A project that exists already is left as it is, with whatever has been done to it."""
     accounts = {role: _account(role) for role in Role}
     users = {role: user for role, (user, _account_shown) in accounts.items()}
+    if users[Role.MANAGER].is_superuser:
+        adopt_memberless_projects(users[Role.MANAGER])
     for example in examples():
         if Project.objects.filter(slug=example.SLUG).exists():
             continue

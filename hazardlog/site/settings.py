@@ -107,8 +107,8 @@ LOGOUT_REDIRECT_URL = "sign-in"
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("ko", "한국어")]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
-# The catalogue of the one package that is not a Django app.
-LOCALE_PATHS = [Path(hazardlog.__file__).parent.parent / "fta" / "engine" / "locale"]
+# The catalogues of the packages that are not Django apps.
+LOCALE_PATHS = [Path(hazardlog.__file__).parent.parent / name / "locale" for name in ("fta/engine", "reports/reading")]
 TIME_ZONE = os.environ.get("HAZARDLOG_TIME_ZONE", "UTC")
 USE_TZ = True
 

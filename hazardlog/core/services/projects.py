@@ -61,7 +61,10 @@ def free_slug(name: str) -> str:
 
 @transaction.atomic
 def create_project(user: User, name: str, slug: str = "", description: str = "") -> Project:
-    """Anyone with an account may start a project, and becomes its manager."""
+    """Anyone with an account may start a project, and becomes its manager.
+
+    A command run before there is any account passes an unsaved user, and the first administrator adopts the project.
+    """
     project = Project()
     project.project_id = project.pk
     assign(project, {"name": name, "slug": slug, "description": description})
@@ -73,7 +76,8 @@ def create_project(user: User, name: str, slug: str = "", description: str = "")
                 change.write(project, AuditEntry.Action.CREATE, None)
         except IntegrityError as error:
             raise refuse("slug", _("Another project has this short name.")) from error
-        change.create(Member, user=user, role=Role.MANAGER)
+        if user.pk:
+            change.create(Member, user=user, role=Role.MANAGER)
     return project
 
 
@@ -86,6 +90,11 @@ def appoint_manager(administrator: User, project: Project, user: User) -> None:
             change.update(member, role=Role.MANAGER)
         else:
             change.create(Member, user=user, role=Role.MANAGER)
+
+
+def adopt_memberless_projects(administrator: User) -> None:
+    for project in Project.objects.exclude(pk__in=Member.objects.values("project")):
+        appoint_manager(administrator, project, administrator)
 
 
 def member_names(project: Project) -> list[str]:

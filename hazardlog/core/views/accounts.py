@@ -22,7 +22,7 @@ from hazardlog.core.access import UserRequest
 from hazardlog.core.forms import accounts as forms
 from hazardlog.core.models import Member, Project, Role, User
 from hazardlog.core.services import accounts
-from hazardlog.core.services.projects import appoint_manager
+from hazardlog.core.services.projects import adopt_memberless_projects, appoint_manager
 from hazardlog.core.views.pages import posted, saved
 
 LOOPBACK = ("127.0.0.1", "::1", "[::1]", "localhost")
@@ -55,6 +55,7 @@ def first_account(request: HttpRequest) -> HttpResponse:
     form = forms.FirstAccountForm(*posted(request), instance=User(is_superuser=True))
     if form.is_valid():
         auth.login(request, form.save(), backend="django.contrib.auth.backends.ModelBackend")
+        adopt_memberless_projects(form.instance)
         return redirect("project-list")
     intro = _("This account will be the administrator, who makes the others.")
     return render(request, "core/form.html", {"form": form, "title": _("Make the first account"), "intro": intro})

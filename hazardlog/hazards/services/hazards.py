@@ -10,7 +10,7 @@ from hazardlog.core.models import Link
 from hazardlog.core.relations import pointers_to
 from hazardlog.core.rules import Rules, kinds_of, register, register_plain
 from hazardlog.core.state import State, snapshot
-from hazardlog.hazards.matrix import Matrix, find_level
+from hazardlog.hazards.matrix import Matrix
 from hazardlog.hazards.models import (
     Accident,
     Action,
@@ -27,10 +27,12 @@ from hazardlog.hazards.models import (
 )
 from hazardlog.hazards.models.hazard import Handover
 from hazardlog.hazards.services.lifecycle import missing_for, residual_risk, support_of
-from hazardlog.hazards.services.matrix import SCALES, matrix_of
+from hazardlog.hazards.services.matrix import check_scores, matrix_in
 from hazardlog.hazards.services.standings import work_out
 
 register_plain(Cause, Accident, HazardCause, HazardAccident, HazardOrigin, HazardAssumption, HazardSrac)
+
+_UNTOUCHED = {"accepted_by": "", "accepted_on": None, "status": Status.OPEN, "duplicate_of": None}
 
 
 def check_handover(record: Handover, before: State | None) -> None:
@@ -51,11 +53,11 @@ class HazardRules(Rules[Hazard]):
     sealed = ("accepted_risk",)
 
     def check(self, change: Change, record: Hazard, before: State | None) -> None:
-        matrix = matrix_of(change.project)
-        self._check_scores(record, matrix)
+        matrix = matrix_in(change)
+        check_scores(record, matrix)
         self._check_target(record)
         check_handover(record, before)
-        was = before or snapshot(Hazard())
+        was = before or _UNTOUCHED
         if (was["accepted_by"], was["accepted_on"] or "") != (record.accepted_by, str(record.accepted_on or "")):
             record.accepted_risk = residual_risk(record, matrix) if record.accepted_by else ""
         if record.status != was["status"]:
@@ -64,16 +66,6 @@ class HazardRules(Rules[Hazard]):
             record.duplicate_of, record.cancellation = None, ""
         if record.duplicate_of and str(record.duplicate_of_id) != was["duplicate_of"]:
             self._check_survivor(record, record.duplicate_of)
-
-    def _check_scores(self, record: Hazard, matrix: Matrix) -> None:
-        for scale, names in SCALES.items():
-            levels = getattr(matrix, scale)
-            for name in names:
-                if text := getattr(record, name):
-                    if (level := find_level(levels, text)) is None:
-                        message = _("“{text}” is not on the risk matrix. Choose from: {levels}.")
-                        raise refuse(name, message.format(text=text, levels=", ".join(map(str, levels))))
-                    setattr(record, name, level.code)
 
     def _check_target(self, record: Hazard) -> None:
         if record.thr == 0:
@@ -113,7 +105,7 @@ class SystemElementRules(Rules[SystemElement]):
 def accept_residual_risk(change: Change, hazard: Hazard, version: int, **values: object) -> Hazard:
     """Record who accepts the residual risk as it stood at that version."""
     change.require_unchanged(hazard, version)
-    return change.update(hazard, version, accepted_risk=residual_risk(hazard, matrix_of(change.project)), **values)
+    return change.update(hazard, version, accepted_risk=residual_risk(hazard, matrix_in(change)), **values)
 
 
 def merge(change: Change, duplicate: Hazard, version: int, survivor: Hazard) -> Hazard:

@@ -10,15 +10,17 @@ from django.utils.translation import gettext as _
 
 from hazardlog.core.changes import Change
 from hazardlog.core.errors import refuse
-from hazardlog.core.models import AuditEntry, Project, Role
+from hazardlog.core.models import AuditEntry, Project, Record, Role
 from hazardlog.core.rules import Rules, Stage, follower, register
-from hazardlog.core.state import State, snapshot
-from hazardlog.hazards.matrix import DEFAULT_PRESET, Level, Matrix, RiskClass, presets, read_matrix
+from hazardlog.core.state import State, snapshot, state_fields
+from hazardlog.hazards.matrix import DEFAULT_PRESET, Level, Matrix, RiskClass, find_level, presets, read_matrix
 from hazardlog.hazards.models import Hazard, RiskMatrix
 from hazardlog.hazards.models.matrix import DEFINITION
 
 #: Each scale of the matrix, and the hazard's fields that hold its codes.
 SCALES = {"severities": ("severity", "residual_severity"), "frequencies": ("frequency", "residual_frequency")}
+#: Other records with a `severity` and a `frequency` of the matrix. They are rescored with the hazards.
+ALSO_SCORED: list[type[Record]] = []
 #: scale -> old code -> new code, or "" to leave those hazards unscored
 Recoding = Mapping[str, Mapping[str, str]]
 
@@ -29,6 +31,26 @@ def matrix_record(project: Project) -> RiskMatrix:
 
 def matrix_of(project: Project) -> Matrix:
     return matrix_record(project).table()
+
+
+def matrix_in(change: Change) -> Matrix:
+    """The same, read once for the whole change."""
+    if "matrix" not in change.memo:
+        change.memo["matrix"] = matrix_of(change.project)
+    matrix: Matrix = change.memo["matrix"]
+    return matrix
+
+
+def check_scores(record: Record, matrix: Matrix) -> None:
+    """Turn each score that the record has, given by code or by label, into its code."""
+    for scale, names in SCALES.items():
+        levels = getattr(matrix, scale)
+        for name in names:
+            if text := getattr(record, name, ""):
+                if (level := find_level(levels, text)) is None:
+                    message = _("“{text}” is not on the risk matrix. Choose from: {levels}.")
+                    raise refuse(name, message.format(text=text, levels=", ".join(map(str, levels))))
+                setattr(record, name, level.code)
 
 
 @register
@@ -42,6 +64,9 @@ class RiskMatrixRules(Rules[RiskMatrix]):
             raise refuse("", _("A project has one risk matrix. Change that one."))
         record.table()
 
+    def after(self, change: Change, record: RiskMatrix, before: State | None) -> None:
+        change.memo.pop("matrix", None)
+
     def check_retire(self, change: Change, record: RiskMatrix) -> None:
         raise refuse("", _("A project has one risk matrix. Change that one."))
 
@@ -52,13 +77,20 @@ def give_a_new_project_a_matrix(change: Change) -> None:
         change.create(RiskMatrix, **presets()[DEFAULT_PRESET])
 
 
+def _score_fields(model: type[Record]) -> dict[str, str]:
+    return {name: scale for scale, names in SCALES.items() for name in names if name in state_fields(model)}
+
+
+def _recoded(record: Record, codes: Recoding) -> dict[str, str]:
+    return {name: codes[scale].get(getattr(record, name), "") for name, scale in _score_fields(type(record)).items()}
+
+
 def levels_in_use(project: Project, matrix: Matrix) -> dict[str, list[Level]]:
-    """Retired hazards count, since they may be restored."""
-    hazards = Hazard.objects.filter(project=project).order_by()
-    used = {
-        scale: {code for row in hazards.values_list(*fields).distinct() for code in row}
-        for scale, fields in SCALES.items()
-    }
+    """Retired records count, since they may be restored."""
+    used: dict[str, set[str]] = {scale: set() for scale in SCALES}
+    for model in (Hazard, *ALSO_SCORED):
+        for name, scale in _score_fields(model).items():
+            used[scale].update(model.objects.filter(project=project).order_by().values_list(name, flat=True).distinct())
     return {scale: [level for level in getattr(matrix, scale) if level.code in used[scale]] for scale in SCALES}
 
 
@@ -73,7 +105,6 @@ class Reclassification:
     """`scores` holds (old cell, old class, new cell, new class), before the measures and after them."""
 
     hazard: Hazard
-    values: dict[str, str]
     scores: list[tuple[str, RiskClass | None, str, RiskClass | None]]
 
     @property
@@ -107,7 +138,7 @@ def reclassify(project: Project, definition: Mapping[str, Any], recoding: Recodi
     found = []
     for hazard in Hazard.objects.filter(project=project):
         was = {name: getattr(hazard, name) for fields in SCALES.values() for name in fields}
-        now = {name: codes[scale].get(was[name], "") for scale, fields in SCALES.items() for name in fields}
+        now = _recoded(hazard, codes)
         scores = [
             (
                 old.score(was[s], was[f]),
@@ -118,7 +149,7 @@ def reclassify(project: Project, definition: Mapping[str, Any], recoding: Recodi
             for s, f in zip(*SCALES.values(), strict=True)
         ]
         if any(was.values()):
-            found.append(Reclassification(hazard, {name: now[name] for name in now if now[name] != was[name]}, scores))
+            found.append(Reclassification(hazard, scores))
     return found
 
 
@@ -127,14 +158,14 @@ def change_matrix(change: Change, version: int, definition: Mapping[str, Any], r
     record = matrix_record(change.project)
     change.require(RiskMatrixRules.writers)
     change.require_unchanged(record, version)
-    moves = reclassify(change.project, definition, recoding)
+    codes = _complete(change.project, record.table(), read_matrix(definition), recoding)
     change.update(record, **{name: definition[name] for name in DEFINITION if name in definition})
-    for move in moves:
-        if move.values and move.hazard.retired:
-            before = snapshot(move.hazard)
-            for name, code in move.values.items():
-                setattr(move.hazard, name, code)
-            change.write(move.hazard, AuditEntry.Action.UPDATE, before)
-        elif move.values:
-            change.update(move.hazard, **move.values)
+    for model in (Hazard, *ALSO_SCORED):
+        for scored in model.objects.filter(project=change.project):
+            before = snapshot(scored)
+            for name, code in _recoded(scored, codes).items():
+                setattr(scored, name, code)
+            if snapshot(scored) != before:
+                # Not `update`, which would refuse the retired ones.
+                change.write(scored, AuditEntry.Action.UPDATE, before)
     return record
