@@ -1,0 +1,1 @@
+from tests.fta.event_trees.crossing import crossing  # noqa: F401
