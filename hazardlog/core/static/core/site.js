@@ -1,7 +1,7 @@
 // Small aids on every page. Each page works without them.
 import { keepDraft } from "./drafts.js";
 
-function showWhenChosen(box) {
+export function showWhenChosen(box) {
   const [name, values] = JSON.parse(box.dataset.shownWhen);
   const form = box.closest("form");
   const control = form.elements[name];
