@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from fta.parts.analyses import Analysis, Contribution, SweepPoint
 from fta.parts.models import Result
+from fta.parts.models.records import environments
 from hazardlog.core.display import badge
 from hazardlog.core.plots import Series, bar_chart, line_chart
 from hazardlog.core.svg import Svg
@@ -88,6 +89,7 @@ def reliability_chart(analysis: Analysis, horizon: float) -> Svg:
 def temperature_chart(points: Sequence[SweepPoint], target: float | None) -> Svg | None:
     if not any(point.rate for point in points):
         return None
+    levels = [level for level in (target, *(point.rate for point in points)) if level]
     ambients: Any = [point.ambient for point in points]
     series = Series(_("Failure rate"), ambients, [point.rate for point in points], markers=True)
     return line_chart(
@@ -95,7 +97,7 @@ def temperature_chart(points: Sequence[SweepPoint], target: float | None) -> Svg
         [series],
         _("Ambient temperature (°C)"),
         _("Failure rate (/h)"),
-        log_y=True,
+        log_y=max(levels) > 30 * min(levels),
         limit=(_("Reliability target"), target) if target else None,
     )
 
@@ -103,6 +105,8 @@ def temperature_chart(points: Sequence[SweepPoint], target: float | None) -> Svg
 def environment_chart(points: Sequence[SweepPoint]) -> Svg | None:
     if not any(point.rate for point in points):
         return None
-    unknown = str(Verdict.CANNOT_BE_JUDGED.label)
-    bars = [(p.environment, p.rate or 0, f"{format_scientific(p.rate)} /h" if p.rate else unknown) for p in points]
+    names, unknown = dict(environments()), str(Verdict.CANNOT_BE_JUDGED.label)
+    bars = [
+        (names[p.environment], p.rate or 0, f"{format_scientific(p.rate)} /h" if p.rate else unknown) for p in points
+    ]
     return bar_chart(_("Failure rate in each environment"), bars)

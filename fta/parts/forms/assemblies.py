@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fta.parts.analyses import temperatures
 from fta.parts.models import Assembly
-from fta.parts.models.records import CelsiusField
+from fta.parts.models.fields import CelsiusField
 from fta.parts.services.rules import MOST_HOURS
 from hazardlog.core.forms import PageForm, RecordForm
 from hazardlog.core.forms.records import RestoreForm, RetireForm

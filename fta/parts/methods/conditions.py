@@ -6,6 +6,9 @@ from dataclasses import dataclass
 
 from hazardlog.core.units import HOURS_PER_YEAR
 
+# Keeps absurd nested quantities finite. No rate is multiplied by it.
+MOST_COPIES = 1e100
+
 
 @dataclass(frozen=True)
 class Conditions:
@@ -35,5 +38,5 @@ class Conditions:
             ambient,
             self.mttr if mttr is None else mttr,
             mission_time or self.mission_time,
-            self.copies * quantity,
+            min(self.copies * quantity, MOST_COPIES),
         )

@@ -49,13 +49,20 @@ def summed(splits: Iterable[Split]) -> Split:
 
 @dataclass(frozen=True)
 class Mode:
-    """With no `coverage`, none is claimed. With no `effect_probability` (β), the effect is certain."""
+    """With no `coverage`, none is claimed."""
 
     ref: str
     share: float | None
     classification: str
     coverage: float | None = None
     effect_probability: float | None = None
+
+    @property
+    def beta(self) -> float:
+        """The probability of the effect. Unless it is given, an effect is certain."""
+        if self.effect_probability is None:
+            return 0.0 if self.classification == NO_EFFECT else 1.0
+        return self.effect_probability
 
     def split(self, rate: float) -> Split | None:
         """Of the mode's own rate. β does not lower it: that belongs to criticality alone."""
@@ -66,7 +73,7 @@ class Mode:
 
     def criticality(self, rate: float, hours: float) -> float:
         """Cm = β α λp t (MIL-STD-1629A, task 102), where `rate` is α λp. It has no unit."""
-        return (1.0 if self.effect_probability is None else self.effect_probability) * rate * hours
+        return self.beta * rate * hours
 
 
 def share_fault(part: str, modes: Sequence[Mode]) -> Message | None:

@@ -14,10 +14,11 @@ from django.utils.translation import gettext_lazy as _
 from fta.parts import mil217
 from fta.parts.methods import fmeca, rating
 from fta.parts.methods.conditions import Conditions
+from fta.parts.models.fields import CelsiusField, InputsField
 from fta.sources import OfferedRate, RateSource
 from hazardlog.core.batches import batches
 from hazardlog.core.messages import Message
-from hazardlog.core.models import Cited, Extensible, FractionField, HoursField, NumberField, Positioned, RateField
+from hazardlog.core.models import Cited, Extensible, FractionField, HoursField, Positioned, RateField
 from hazardlog.core.translation import say
 
 MOST_PIECES = 10**9
@@ -26,14 +27,6 @@ RATE_FIELDS = tuple(field.name for field in dataclasses.fields(rating.RateData))
 
 def environments() -> list[tuple[str, str]]:
     return [(code, f"{code}: {say(name)}") for code, name in mil217.ENVIRONMENTS.items()]
-
-
-class CelsiusField(NumberField):
-    def parse(self, text: str) -> float:
-        return super().parse(text.strip().removesuffix("℃").removesuffix("C").removesuffix("°"))
-
-    def shown(self, value: float) -> str:
-        return f"{self.typed(value)} °C"
 
 
 class Offering(RateSource):
@@ -147,7 +140,7 @@ class Rated(Cited):
     )
     part_type = models.CharField(_("part type"), max_length=300, blank=True)
     family = models.CharField(_("family"), max_length=300, blank=True)
-    inputs = models.JSONField(_("inputs"), default=dict, blank=True)
+    inputs = InputsField(_("inputs"), default=dict, blank=True)
     type_confirmed = models.BooleanField(
         _("part type confirmed"), default=True, help_text=_("Until it is, the predicted rate is not used.")
     )
@@ -265,7 +258,10 @@ class FailureMode(Offering, Cited, Positioned, Extensible):
     system_effect = models.TextField(_("system effect"), blank=True)
     severity = models.CharField(_("severity"), max_length=1000, blank=True)
     effect_probability = FractionField(
-        _("probability of the effect (β)"), null=True, blank=True, help_text=_("For criticality only. Default: 100 %.")
+        _("probability of the effect (β)"),
+        null=True,
+        blank=True,
+        help_text=_("For criticality only. Default: 100 %, or 0 for a mode with no effect."),
     )
     classification = models.CharField(_("safe or dangerous"), max_length=10, blank=True, choices=Classification)
     detection = models.TextField(_("detection"), blank=True)

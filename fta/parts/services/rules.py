@@ -169,7 +169,7 @@ class PartRules(Rules[Part]):
         for name in RATE_FIELDS:
             if name != "inputs" and getattr(record, name) != getattr(empty, name):
                 raise refuse(name, _("This comes from the library part. Leave it empty, or take no library part."))
-        if not record.label:
+        if not record.name:
             record.name = shared.label[:1000]
 
 

@@ -26,7 +26,7 @@ from hazardlog.core.models import AuditEntry
 from hazardlog.core.translation import say
 from hazardlog.core.units import format_scientific
 from hazardlog.core.views import form_page, posted
-from hazardlog.hazards.models import HazardOrigin
+from hazardlog.hazards.models import HazardOrigin, Standing
 from hazardlog.hazards.services.matrix import matrix_of
 from hazardlog.hazards.services.reuse import existing
 
@@ -85,6 +85,7 @@ class ModeGrid(Grid[FailureMode]):
             RecordChoice(FailureMode, "part", parts, required=True, carry=True),
             Field(FailureMode, "title", required=True),
             Field(FailureMode, "share", width=4.5),
+            Computed("ref", gettext("Reference"), lambda mode: Cell(mode.ref, url=mode.get_absolute_url()), width=5),
             Computed("rate", gettext("Rate /h"), _rate, numeric=True, width=5.5),
             Field(FailureMode, "cause", width=8),
             Field(FailureMode, "local_effect", group=effect, width=9),
@@ -119,9 +120,11 @@ class ModeGrid(Grid[FailureMode]):
     def summary(self) -> dict[str, Any]:
         analysis = Analysis(Assembly.objects.select_related("result").get(pk=self.record.pk))
         own = Part.objects.live().filter(assembly=self.record)
+        judged = Standing.objects.filter(hazard__project=self.project, hazard__retired=False).exclude(limit=None)
         return {
             "analysis": analysis,
             "criticalities": analysis.criticality(),
+            "verdicts": judged.values_list("verdict").annotate(models.Count("pk")).order_by("verdict"),
             "has_parts": own.exists(),
             "open": own.filter(result__split_cause__isnull=False).count(),
             "below": analysis.structure.children.get(self.record.pk, []),

@@ -17,7 +17,8 @@ from fta.parts.filters import PartFilter
 from fta.parts.forms import parts as part_forms
 from fta.parts.forms.modes import CopyModesForm
 from fta.parts.models import FailureMode, LibraryPart, Part
-from fta.parts.models.records import CelsiusField, environments
+from fta.parts.models.fields import CelsiusField
+from fta.parts.models.records import environments
 from fta.parts.services.library import copyable
 from fta.parts.views.base import BASIS, PART_NAME, QUANTITY, RATE, REF, RESPONDS, RatePages, address, result_of
 from fta.parts.workings import rates_behind, side_by_side
