@@ -4,27 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from fta.diagnostics.methods.findings import FAULTS
 from fta.diagnostics.methods.link import DEVICE_FAULTS, SIGNAL_FAULTS
+from fta.diagnostics.methods.study import IN_TIME, LATE, MISSED
 from fta.studies import reader
 from fta.studies.layout import RATES, YES_NO, Entry, Holds, Layout, Section, choice, text
-from fta.studies.result import MILLISECONDS, PER_HOUR
+from fta.studies.result import MILLISECONDS, PER_HOUR, Result, format_value, rows
+from hazardlog.core.plots import bar_chart
+from hazardlog.core.svg import Svg
 
-_FAULTS = {
-    "dead_board": _("Dead bus board"),
-    "hung_host": _("Hung host"),
-    "silent_source": _("Silent source"),
-    "silent_signal": _("Silent signal"),
-    "flagged": _("Data flagged bad"),
-    "forced": _("Forced data"),
-    "wrong": _("Wrong data"),
-}
+MOST_BARS = 20
 _REACTIONS = {"stop": _("Stops sending"), "mark_bad": _("Marks data bad"), "none": _("Does nothing")}
 
 
 def _rates(key: str, faults: Sequence[str]) -> list[Entry]:
-    return [Entry(f"{key}.{fault}", _FAULTS[fault], reader.rate, unit=PER_HOUR, takes=RATES) for fault in faults]
+    return [Entry(f"{key}.{fault}", FAULTS[fault].label, reader.rate, unit=PER_HOUR, takes=RATES) for fault in faults]
 
 
 _DEVICE = [
@@ -47,6 +44,18 @@ _SIGNAL = [
     choice("check_variable", _("Check variable"), YES_NO, required=True),
     *_rates("rates", SIGNAL_FAULTS),
 ]
+
+
+def _time_used(result: Result) -> Svg:
+    """Each bar is the share of the limit that the slowest detection takes. A fault that is never detected has none."""
+    bars = [
+        (row["signal"], row["time"] / row["limit"], f"{format_value(row['time'])} / {format_value(row['limit'])} ms")
+        for row in rows(result, "slowest")
+    ]
+    return bar_chart(
+        gettext("Worst detection time against the limit"), sorted(bars, key=lambda bar: -bar[1])[:MOST_BARS]
+    )
+
 
 LINK = Layout(
     _(
@@ -109,4 +118,7 @@ LINK = Layout(
             ],
         ),
     ],
+    drawing=_time_used,
+    drawing_title=_("The signals whose slowest detection comes nearest to the time limit"),
+    tones={IN_TIME: "good", LATE: "warn", MISSED: "bad"},
 )

@@ -20,6 +20,8 @@ from django.views.decorators.http import require_POST
 
 from fta.diagnostics import services
 from fta.diagnostics.forms import FaultForm, RaiseHazardForm, ReplayForm
+from fta.diagnostics.methods.rules import Mechanism
+from fta.diagnostics.methods.trace import NO_DATA
 from fta.studies import display
 from fta.studies.layout import as_list
 from fta.studies.models import Study
@@ -33,6 +35,7 @@ from hazardlog.hazards.models import Hazard
 
 SAMPLES_SHOWN = 1000
 FAULTS_PER_PAGE = 100
+_REJECTIONS = dict.fromkeys([NO_DATA, *(mechanism.value for mechanism in Mechanism)], "bad")
 
 #: Other things that a fault can become, added by packages that this one may not import. Each function gives the
 #: button's label, the kind of record that it makes, and the address that it posts to.
@@ -98,7 +101,7 @@ def _shown_tables(result: Result, only_invalid: bool) -> list[dict[str, Any]]:
         valid = next(column["values"] for column in samples["columns"] if column["key"] == "valid")
         for column in samples["columns"]:
             column["values"] = [value for value, good in zip(column["values"], valid, strict=True) if not good]
-    return [display.table_page(table, size=SAMPLES_SHOWN) for table in (rejections, samples)]
+    return [display.table_page(table, _REJECTIONS, size=SAMPLES_SHOWN) for table in (rejections, samples)]
 
 
 def replay(request: ProjectRequest, pk: UUID) -> HttpResponse:

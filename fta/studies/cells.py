@@ -47,7 +47,8 @@ def typed(entry: Entry, value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     text = format_exact(value) if isinstance(value, float) else str(value).strip()
-    return next((option for option in entry.choices if option.casefold() == text.casefold()), text)
+    wanted = _number(text.casefold())
+    return next((option for option in entry.choices if _number(option.casefold()) == wanted), text)
 
 
 def link_in(text: str) -> links.Link | None:

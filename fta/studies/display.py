@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -17,12 +17,14 @@ from fta.studies import links
 from fta.studies.listing import listed, source_names
 from fta.studies.models import Study, StudyResult
 from fta.studies.result import FRACTION, PROBABILITY, Result, format_value
+from hazardlog.core.display import badge
 from hazardlog.core.display import link as anchor
+from hazardlog.core.messages import Message
 from hazardlog.core.plots import Series, line_chart
 from hazardlog.core.svg import Svg
 from hazardlog.core.translation import say
 
-ROWS_PER_PAGE = 60
+ROWS_PER_PAGE = 100
 _MOST_MARKERS = 15
 
 
@@ -67,14 +69,18 @@ def _is_numeric(column: dict[str, Any]) -> bool:
     return type(next((value for value in column["values"] if value is not None), None)) in (int, float)
 
 
-def table_page(table: dict[str, Any], number: Any = 1, size: int = ROWS_PER_PAGE) -> dict[str, Any]:
+def table_page(
+    table: dict[str, Any], tones: Mapping[str, str], number: Any = 1, size: int = ROWS_PER_PAGE
+) -> dict[str, Any]:
     """For `studies/table.html`. Columns with no value at all are left out."""
     columns = [c for c in table["columns"] if any(value is not None for value in c["values"])]
     page = Paginator(range(len(table["columns"][0]["values"])), size).get_page(number)
     styles = ["num" if _is_numeric(column) else "" for column in columns]
 
     def cell(column: dict[str, Any], row: int) -> str:
-        return quantity(column["values"][row], "" if _suffix(column["unit"]) else column["unit"])
+        value = column["values"][row]
+        text = quantity(value, "" if _suffix(column["unit"]) else column["unit"])
+        return badge(text, tones[value]) if isinstance(value, Message) and value in tones else text
 
     return {
         "key": table["key"],

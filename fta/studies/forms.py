@@ -67,6 +67,7 @@ class StudyForm(PreviewsVerdicts, RecordForm[Study]):
         else:
             self.cells = cells_of(self.study_layout, self.record.inputs if self.record else start or {})
         self.reading: Reading | None = None
+        self.fields["notes"].widget.attrs["rows"] = 1
         self.sources = list(
             IndexEntry.objects.filter(project=self.project, kind__in=source_kinds(), retired=False).defer("text")
         )
@@ -123,6 +124,11 @@ class StudyForm(PreviewsVerdicts, RecordForm[Study]):
             self.add_error(None, ValidationError([heading.format(user=conflict.changed_by), *lines]))
         conflict.clashes = [clash for clash in conflict.clashes if clash.field != INPUTS]
         super().show_conflict(conflict)
+
+    def layout(self) -> Iterator[tuple[Any, list[tuple[forms.BoundField, str]]]]:
+        """The reason stands beside the save button instead."""
+        for title, fields in super().layout():
+            yield title, [pair for pair in fields if pair[0].name != "reason"]
 
     def _cell(self, entry: Entry, prefix: str, cells: dict[str, str]) -> Cell:
         name = prefix + entry.key

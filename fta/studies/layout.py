@@ -23,6 +23,7 @@ Condition = tuple[str, Sequence[str]]
 Moves = dict[str, str]
 
 YES_NO = {"true": _("Yes"), "false": _("No")}
+DRAWING = _("Drawing")
 RATES = ("rate", "dangerous", "undetected", "detected")
 
 
@@ -93,6 +94,9 @@ class Layout:
     #: Raises `InputError` with a path of the sheet.
     from_sheet: Callable[[Sheet], tuple[Sheet, Moves]] = lambda sheet: (sheet, {})
     drawing: Callable[[Sheet], Svg] | None = None
+    drawing_title: Any = DRAWING
+    #: The tone of the badge for each of these values in the result's tables.
+    tones: Mapping[str, str] = field(default_factory=dict)
 
 
 #: Each type's layout, by its dotted path, so that starting the site does not wait for numpy. The apps that own the

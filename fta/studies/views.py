@@ -125,7 +125,7 @@ class StudyPages(Pages[Study]):
             "drawing": draw(result) if draw and result else "",
             "charts": display.charts(result),
             "tables": [
-                display.table_page(table, request.GET.get("page") if table["key"] == paged else 1)
+                display.table_page(table, record.layout.tones, request.GET.get("page") if table["key"] == paged else 1)
                 for table in result.get("tables", [])
             ],
         }

@@ -12,7 +12,7 @@ from fta.diagnostics.methods.findings import FAULTS
 from fta.diagnostics.methods.injection import Detection, inject
 from fta.diagnostics.methods.link import DEVICE_FAULTS, SIGNAL_FAULTS, Device, Link, Signal, in_ms, read_link
 from fta.studies.reader import Fields, at, listed
-from fta.studies.result import FRACTION, MILLISECONDS, PER_HOUR, Heading, Report, Result, series
+from fta.studies.result import FRACTION, MILLISECONDS, PER_HOUR, Heading, Report, Result
 from hazardlog.core.messages import Message
 
 IN_TIME, LATE, MISSED = Message("Detected in time"), Message("Detected too late"), Message("Not detected")
@@ -175,16 +175,7 @@ def _show_trials(every: list[Trial], report: Report) -> None:
             point = in_ms(signal.limit), in_ms(found.time)
             slowest[signal.name] = max(point, slowest.get(signal.name, point))
     report.table("injections", Message("Each fault at each receiver"), [*headings, _TIME, _LIMIT, _OUTCOME], body)
-    if slowest:
-        numbers = list(range(1, len(slowest) + 1))
-        limits, times = zip(*slowest.values(), strict=True)
-        lines = [series(_TIME.label, numbers, list(times)), series(_LIMIT.label, numbers, list(limits))]
-        axis = Heading("number", Message("Signal number"))
-        title = Message("Slowest detection of each signal, among the faults that are detected")
-        report.table(
-            "slowest",
-            title,
-            [axis, headings[0], _TIME, _LIMIT],
-            list(zip(numbers, slowest, times, limits, strict=True)),
-        )
-        report.plot("slowest", title, (axis, _TIME), lines, log_y=True)
+    title = Message("Slowest detection of each signal, among the faults that are detected")
+    report.table(
+        "slowest", title, [headings[0], _TIME, _LIMIT], [(n, time, limit) for n, (limit, time) in slowest.items()]
+    )

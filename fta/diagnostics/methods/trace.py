@@ -13,7 +13,7 @@ from fta.studies.result import MILLISECONDS, Heading, Report, format_value
 from hazardlog.core.messages import Message
 
 _HEARTBEATS = ("host_heartbeat", "board_heartbeat")
-_NO_DATA = Message("No data")
+NO_DATA = Message("No data")
 _ACCEPTED = Message("Accepted.")
 _CHECK_REASONS = {
     Check.BAD: Message("The check variable is 00 (bad)."),
@@ -107,7 +107,7 @@ class _Replay:
         if mechanism := judge(expected, seen):
             return Mark(mechanism.value, _reason(mechanism, expected, seen))
         if missing:
-            return Mark(_NO_DATA, Message("The sample has no {column}, so it cannot be accepted.", column=missing[0]))
+            return Mark(NO_DATA, Message("The sample has no {column}, so it cannot be accepted.", column=missing[0]))
         if not expected.timer.is_fresh(age - expected.timer.step, signal.period):
             return Mark(
                 None, Message("Accepted, although {age} ms old: the timer has stopped.", age=format_value(in_ms(age)))

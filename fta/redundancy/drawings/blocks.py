@@ -9,6 +9,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from hazardlog.core.svg import INK, MUTED, PAPER, TONES, Svg, centred_lines, drawing, element, wrap
+from hazardlog.core.translation import say
 from hazardlog.core.units import format_scientific
 
 Block = dict[str, Any]
@@ -75,7 +76,9 @@ def _branches(block: Block, x: float, y: float, places: Counter[str]) -> Iterato
     left, right, top = x + WIRE, x + width - WIRE - (VOTER if voted else 0), y - height / 2
     frame = {"fill": "none", "stroke": TONES["grey"][1], "stroke_dasharray": "4 3"}
     yield element("rect", x=x + 4, y=top, width=width - 8, height=height - CAPTION / 2, rx=4, **frame)
-    yield element("text", *wrap(block["name"], int(width / 7) - 2, 1), x=x + 10, y=top + 14, fill=MUTED, font_size=11)
+    yield element(
+        "text", *wrap(say(block["name"]), int(width / 7) - 2, 1), x=x + 10, y=top + 14, fill=MUTED, font_size=11
+    )
     yield _wire(f"M{x} {y}H{left}M{right} {y}H{x + width}")
     top += CAPTION
     for child in block["blocks"]:

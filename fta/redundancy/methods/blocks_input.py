@@ -12,6 +12,7 @@ from hazardlog.core.messages import Message
 MAX_BLOCKS = 500
 MAX_DEPTH = 20
 MAX_SHARED = 8
+WHOLE = Message("Whole system")
 
 _GROUPS = ("series", "parallel", "of")
 
@@ -19,8 +20,9 @@ _GROUPS = ("series", "parallel", "of")
 def read_diagram(fields: Fields) -> Group:
     """The diagram, with a name for every group. A lone unit becomes a series of one."""
     diagram = _Reader(fields)
-    block = diagram.block(fields)
-    return block if isinstance(block, Group) else Group(diagram.spare_name(), 1, (block,))
+    name = diagram.spare_name() if WHOLE in diagram.names else WHOLE
+    block = diagram.block(fields, name)
+    return block if isinstance(block, Group) else Group(name, 1, (block,))
 
 
 class _Reader:
@@ -64,7 +66,7 @@ class _Reader:
         self.names.add(name)
         return name
 
-    def block(self, fields: Fields) -> Block:
+    def block(self, fields: Fields, usual_name: str = "") -> Block:
         if "same_as" in fields:
             name = fields.allow("same_as").need("same_as", reader.choice(self.units))
             self.shared.add(name)
@@ -78,7 +80,7 @@ class _Reader:
         if key is None:
             return self.units[fields.need("name", reader.text)]
         fields.allow("name", key, *(["k"] if key == "of" else []))
-        name = fields.maybe("name", reader.text) or self.spare_name()
+        name = fields.maybe("name", reader.text) or usual_name or self.spare_name()
         blocks = tuple(self.block(child) for child in fields.children(key, MAX_BLOCKS))
         if len(set(blocks)) < len(blocks):
             raise fields.error(key, Message("The same unit stands twice in this group."))

@@ -140,7 +140,7 @@ def _describe(model: Model, rates: np.ndarray, report: Report) -> None:
     for source, goal, expression, _ in model.transitions:
         rate = expression.evaluate(values)
         arrows.append({"from": names[source], "to": names[goal], "expression": expression.text, "rate": rate})
-        symbol = f"{names[source]} → {names[goal]}"
+        symbol = Message("{first} → {second}", first=names[source], second=names[goal])
         report.step(symbol, expression.marked(), {**values, symbol: rate}, Message("The model's transitions"), PER_HOUR)
     states = [{"name": name, "condition": condition} for name, condition in zip(names, model.conditions, strict=True)]
     report.put("model", {"initial": names[model.start], "states": states, "transitions": arrows})
