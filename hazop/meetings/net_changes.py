@@ -114,7 +114,8 @@ def _drop_relinked(news: dict[str, Outcome], past: Past) -> None:
 
 def _fields(pk: str, net: _Net, past: Past) -> list[FieldLine]:
     model, state = past.records[pk]
-    old, new = net.old, net.new
+    # Whole states, since a field that itemises its own changes may read the others.
+    old, new = flat(state) | net.old, flat(state) | net.new
     unsaid = {"position"}
     if net.created:
         # What is left at its default, or stands in the record's name already, needs no line.

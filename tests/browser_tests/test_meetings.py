@@ -1,7 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from hazardlog.hazards.models import Hazard
+from hazardlog.hazards.models import Hazard, PhaSheet
+from hazardlog.hazards.services.pha import add_hazard
 from hazop.meetings.models import Meeting, ParkedItem
 from hazop.meetings.services import sittings
 from tests.browser import serious_faults, sign_in
@@ -55,6 +56,29 @@ def test_a_meeting_from_an_empty_project_to_its_minutes(open_page):
     expect(page.locator(".minutes .net").first).to_contain_text("H01 Route released early")
     expect(page.locator(".minutes tbody tr")).to_contain_text("A01 Who owns the timer? Supplier 2027-01-15")
     assert serious_faults(page) == []
+
+
+def test_parking_from_a_worksheet_keeps_the_cell_open(open_page, write):
+    with write() as change:
+        sheet = change.create(PhaSheet, name="Interface")
+        add_hazard(change, sheet, title="Draft")
+        meeting = sittings.start(change, change.create(Meeting, title="Design review"), 1)
+    page = open_page()
+    page.goto(sheet.get_absolute_url())
+    # The grid's own textarea may lie over the cell.
+    page.locator(".worksheet td", has_text="Draft").click(force=True)
+    page.keyboard.type("Route released")
+    park(page, "Who owns the timer?")
+    page.keyboard.type(" early")
+    page.keyboard.press("Alt+p")
+    # Going elsewhere from the box finishes the cell.
+    page.locator("h1").click()
+    expect(page.locator(".grid-input")).not_to_contain_class("open")
+    page.locator("#parking-line").press("Escape")
+    wall = open_page("viewer")
+    wall.goto(meeting.url("wall"))
+    expect(wall.locator("#wall-edits")).to_contain_text("Draft → Route released early")
+    expect(wall.locator("#wall-parked")).to_contain_text("PK01 Who owns the timer?")
 
 
 def test_a_parked_line_outlasts_a_lost_connection_a_reload_and_a_new_sign_in(open_page):

@@ -138,9 +138,18 @@ class AttendeePages(Pages[Attendee]):
         return {"writable": request.can_edit}
 
 
+def _covering(worksheet: Cited) -> models.QuerySet[Meeting]:
+    return Meeting.objects.live().filter(subject_links__worksheet=worksheet.pk, subject_links__retired=False)
+
+
 @panel(Cited, "meetings/meetings_panel.html", order=80, place="foot")
 def meetings_of_worksheet(request: ProjectRequest, record: Cited) -> dict[str, Any] | None:
     if record.kind not in sittings.WORKSHEETS:
         return None
-    meetings = Meeting.objects.live().filter(subject_links__worksheet=record.pk, subject_links__retired=False)
-    return {"meetings": [(meeting, phase_badge(meeting), _minutes_link(meeting)) for meeting in meetings]}
+    return {"meetings": [(meeting, phase_badge(meeting), _minutes_link(meeting)) for meeting in _covering(record)]}
+
+
+@panel(Cited, "meetings/meetings_badges.html", order=80, place="heading")
+def latest_meetings_of_worksheet(request: ProjectRequest, record: Cited) -> dict[str, Any] | None:
+    """A grid fills its page, and has room for these beside its title only."""
+    return {"meetings": _covering(record)[:3]} if record.kind in sittings.WORKSHEETS else None

@@ -17,7 +17,8 @@ def test_a_meeting_from_plan_to_minutes(site, make):
     client.post(meeting.url("start"), {"version": 1})
     assert "Your edits go into MTG01" in client.get("/p/line/hazards/").text
     assert "Join MTG01" in site("manager").get("/p/line/hazards/").text
-    assert meeting.url("minutes") in client.get(sheet.get_absolute_url()).text
+    assert "MTG01 · 2026-03-03" in client.get(sheet.get_absolute_url()).text
+    assert meeting.url("minutes") in client.get(sheet.url("about")).text
     minutes = client.post(meeting.url("end"), {"version": 2}, follow=True).text
     assert "&lt;b&gt;Review" in minutes and "<b>Review" not in minutes
     assert "<dt>Apologies</dt><dd>Guest</dd>" in minutes and "PS01 Interface" in minutes

@@ -25,13 +25,23 @@ export function startParking(root, say, currentMeeting) {
     localStorage.setItem(TYPING, text);
   }
 
+  // A worksheet finishes its cell on blur, and typing on would then replace the text. Parking is not leaving the cell,
+  // so the page hears of the blur only if the focus goes somewhere else afterwards.
+  function borrowFocus() {
+    if (!root.contains(document.activeElement)) cameFrom = document.activeElement;
+    const hush = (event) => event.stopPropagation();
+    window.addEventListener("blur", hush, { capture: true });
+    input.focus();
+    window.removeEventListener("blur", hush, { capture: true });
+  }
+
   function setOpen(open) {
+    const back = cameFrom?.isConnected && cameFrom !== document.body ? cameFrom : toggle;
+    if (!open) back.focus({ preventScroll: true });
     box.hidden = !open;
     toggle.setAttribute("aria-expanded", open);
-    if (open && !root.contains(document.activeElement)) cameFrom = document.activeElement;
-    const back = cameFrom?.isConnected && cameFrom !== document.body ? cameFrom : toggle;
-    (open ? input : back).focus({ preventScroll: !open });
-    if (!open) cameFrom = null;
+    if (open) borrowFocus();
+    else cameFrom = null;
   }
 
   async function send() {
@@ -72,6 +82,13 @@ export function startParking(root, say, currentMeeting) {
   toggle.addEventListener("mousedown", (event) => event.preventDefault());
   toggle.addEventListener("click", () => setOpen(box.hidden));
   box.querySelector("[data-park]").addEventListener("click", park);
+  // Safari does not focus a button that is clicked, which would look like leaving the box.
+  box.addEventListener("mousedown", (event) => event.target !== input && event.preventDefault());
+  box.addEventListener("focusout", ({ relatedTarget }) => {
+    if (!document.hasFocus() || relatedTarget === cameFrom || box.contains(relatedTarget)) return;
+    cameFrom?.dispatchEvent(new FocusEvent("blur"));
+    cameFrom = null;
+  });
   box.addEventListener("keydown", (event) => {
     // Keys typed here are not for the page's own shortcuts.
     event.stopPropagation();
