@@ -112,3 +112,19 @@ def test_the_same_in_the_api(api):
     assert [person["name"] for person in minutes["present"]] == ["Guest", "engineer"]
     assert [line["name"] for line in minutes["hazards"] + minutes["actions"]] == ["H01 Three", "A01 Two"]
     assert [item["outcome"] for item in minutes["parked"]] == ["No", "A01", "H01"]
+
+
+def test_editing_subjects_attendees_and_parked_items(site, make, start):
+    meeting, client, sheet = start(), site(), make(PhaSheet, name="Interface")
+    seat, item = meeting.attendees.get(), make(ParkedItem, title="Why?", status="resolved", outcome="Because")
+    for url, values in (
+        (f"/p/line/meeting-subjects/new/?meeting={meeting.pk}", {"meeting": meeting.pk, "worksheet": sheet.pk}),
+        (seat.url("edit"), {"name": "engineer", "account": "engineer", "role": "Scribe", "presence": "present"}),
+        (item.url("edit"), {"title": "Why?", "status": "open"}),
+        (meeting.url("edit"), {"title": "Review", "date": meeting.date, "notes": "Agreed"}),
+    ):
+        assert "outsider" not in client.get(url).text
+        assert client.post(url, {"version": 1, **values}).status_code == 302
+    minutes = client.get(meeting.url("minutes")).context["minutes"]
+    assert (minutes["worksheets"][0]["name"], minutes["notes"]) == ("PS01 Interface", "Agreed")
+    assert (minutes["present"][0]["role"], minutes["parked"][0]["open"]) == ("Scribe", True)
