@@ -1,4 +1,5 @@
 from fta.trees.api import records, runs
+from fta.trees.editor import api as editor
 from fta.trees.models import GateInput, RateShare
 from hazardlog.core.api.viewsets import plain_viewsets
 
@@ -9,4 +10,5 @@ viewsets = [
     records.CommonCauseGroupViewSet,
     *plain_viewsets(GateInput, RateShare),
     runs.RunViewSet,
+    *editor.viewsets,
 ]

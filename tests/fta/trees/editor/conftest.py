@@ -1,0 +1,1 @@
+from tests.fta.trees.editor.plant import plant  # noqa: F401
