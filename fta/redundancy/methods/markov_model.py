@@ -105,7 +105,8 @@ def _parameters(study: Fields) -> dict[str, Expression]:
         raise fields.error("", Message("A model may have at most {limit} parameters.", limit=MAX_PARAMETERS))
     spellings = units.parse_fraction, units.parse_rate, units.parse_hours
     found = {}
-    for name in fields.data:
+    # By name, so that inputs with the same hash give the same result whatever the order of their keys.
+    for name in sorted(fields.data):
         with at(fields.place(reader.shown(name))):
             check_parameter_name(name)
         found[name] = fields.need(name, lambda value: _expression(value, fields.data, *spellings))
