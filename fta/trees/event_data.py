@@ -93,6 +93,9 @@ def _rates(event: BasicEvent, offer: OfferedRate | None) -> tuple[float | None, 
         raise clash
     if offer and offer.undetected is not None and not has_own_factors(event):
         return None, offer.undetected, offer.detected
+    if offer and offer.rate is not None and offer.cause and not has_own_factors(event):
+        # An unfinished FMECA: falling back on the total rate would change the event's meaning in silence.
+        raise _lacking(event, offer, Message("dangerous rate"))
     total = offer.rate if offer else event.rate
     if total is None:
         raise _lacking(event, offer, Message("failure rate"))

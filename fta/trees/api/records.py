@@ -59,7 +59,8 @@ class FaultTreeSerializer(RecordSerializer):
 
     @cached_property
     def summaries(self) -> dict[Any, Any]:
-        return summaries([tree.pk for tree in (self.parent.instance if self.parent else [self.instance])])
+        trees: Any = self.parent.instance if self.parent else [self.instance]
+        return summaries([tree.pk for tree in trees])
 
     @extend_schema_field(TreeResultSerializer(allow_null=True))
     def get_result(self, tree: FaultTree) -> dict[str, Any] | None:

@@ -111,7 +111,7 @@ class GroupForm(WritesMore, RecordForm[CommonCauseGroup]):
         super().__init__(*args, **kwargs)
         current, fields = self._current(), dict[str, Any](self.fields)
         fields["members"].choices = node_choices(self.project, [BasicEvent.kind], current)
-        self.initial |= {"members": current, "seen": " ".join(current)}
+        self.initial.update(members=current, seen=" ".join(current))
 
     def _current(self) -> list[str]:
         members = self.record.members.filter(retired=False) if self.record else BasicEvent.objects.none()

@@ -40,7 +40,7 @@ class CutSetsForm(QuestionForm):
 
 class TargetForm(QuestionForm):
     measure = forms.ChoiceField(label=_("Result"), choices=list(MEASURE_NAMES.items()), initial="mean_rate")
-    target = NumberInput(kind=NumberField(), label=_("Target"), required=False, help_text=_("A rate is per hour."))
+    target = NumberInput(kind=NumberField(), label=_("Target (a rate is per hour)"), required=False)
 
     def clean_target(self) -> float | None:
         if (target := self.cleaned_data["target"]) is not None and target <= 0:

@@ -92,7 +92,7 @@ class GatePageForm(WritesMore, GateForm):
         choices = node_choices(self.project, NODE_KINDS, current)
         if self.record:
             choices = [choice for choice in choices if choice[0] != str(self.record.pk)]
-            self.initial |= {"inputs": current, "seen": " ".join(current)}
+            self.initial.update(inputs=current, seen=" ".join(current))
             if current and self.record.type in ("inhibit", "imply"):
                 self.initial["condition"] = current[-1 if self.record.type == "inhibit" else 0]
         else:

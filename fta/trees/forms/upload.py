@@ -27,9 +27,12 @@ class FilesField(forms.FileField):
 
 
 class UploadForm(ChangeForm):
-    files = FilesField(label=_("Open-PSA files"), help_text=_("Several files make one model."))
     mission_time = NumberInput(kind=HoursField(), label=_("Mission time"), initial=8760)
-    field_order = ["files", "mission_time"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["files"] = FilesField(label=_("Open-PSA files"), help_text=_("Several files make one model."))
+        self.order_fields(["files", "mission_time"])
 
     def clean(self) -> None:
         if files := self.cleaned_data.get("files"):

@@ -98,7 +98,10 @@ class BasicEvent(Node):
     )
     detected = models.CharField(_("detected failures"), max_length=10, choices=Detected, default=Detected.SAFE)
     repair_time = HoursField(
-        _("repair time"), null=True, blank=True, help_text=_("Mean hours to restore. If empty, the source's MTTR.")
+        _("repair time"),
+        null=True,
+        blank=True,
+        help_text=_("Mean hours to restore a repaired, tested or detected failure. If empty, the source's MTTR."),
     )
     test_interval = HoursField(_("proof test interval"), null=True, blank=True)
     first_test = HoursField(_("first proof test"), null=True, blank=True, help_text=_("If empty, after one interval."))

@@ -30,7 +30,9 @@ _FIGURES_OF_TIME = ("test_interval", "first_test", "initial", "scale", "shape", 
 def _drop_unused(event: BasicEvent, edited: Collection[str]) -> None:
     """What an earlier failure model left behind is cleared. What is entered now, and would be ignored, is refused."""
     used = () if event.is_house else (*FIELDS[event.law], "group")
-    for name in {*DATA_FIELDS, "group"}.difference(used):
+    if event.law == BasicEvent.Law.UNREPAIRED and event.detected == BasicEvent.Detected.SAFE:
+        used = tuple(name for name in used if name != "repair_time")
+    for name in sorted({*DATA_FIELDS, "group"}.difference(used)):
         default = state_fields(BasicEvent)[name].get_default()
         if getattr(event, name) != default:
             if name in edited:

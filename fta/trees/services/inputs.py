@@ -70,6 +70,14 @@ def _warnings(network: Network, events: Sequence[BasicEvent]) -> Iterator[Messag
                 names=listed(event.ref for event in same),
                 source=source_name(same[0]),
             )
+    for source, same in takers.items() if len(takers) > 1 else ():
+        if whole := next((takers[pk] for pk in network.hardware.containing(source) if pk in takers), None):
+            yield Message(
+                "{inner} takes its figure from a part of what {outer} takes its own from. They are treated as "
+                "independent, although they hold the same failures.",
+                inner=same[0].ref,
+                outer=whole[0].ref,
+            )
     for source, same in takers.items():
         for warning in network.offers[source].warnings:
             yield Message("{source}: {warning}", source=source_name(same[0]), warning=warning)

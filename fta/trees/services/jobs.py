@@ -30,7 +30,7 @@ logger = logging.getLogger(__name__)
 
 BEAT_SECONDS = 0.5
 MOST_ATTEMPTS = 3
-_QUICK_CPU_SECONDS = 1.0
+_QUICK_SECONDS = 1.5
 
 
 def enqueue(run: Run) -> None:
@@ -113,11 +113,11 @@ def calculate(context: Any, run_id: str) -> None:
             return
         run.state, run.attempts, run.heartbeat = Run.State.RUNNING, run.attempts + 1, timezone.now()
         run.save(update_fields=["state", "attempts", "heartbeat"])
-    inputs, start = Inputs.from_text(run.inputs), time.process_time()
+    inputs, start = Inputs.from_text(run.inputs), time.monotonic()
     solution = _solve_watched(run, inputs, claimed)
     if solution is None:
         return
-    run.large = time.process_time() - start > _QUICK_CPU_SECONDS
+    run.large = time.monotonic() - start > _QUICK_SECONDS
     finish(run, inputs, solution)
     content = solution.compiled.to_bytes() if solution.compiled else None
     with changing(run.project, None) as change:
@@ -137,12 +137,13 @@ def pick_up_abandoned(silent_for: float) -> None:
     """Queue again the runs whose worker has been silent for this many seconds, and clear away spent tasks."""
     silent = Run.objects.filter(state__in=Run.PENDING, heartbeat__lt=timezone.now() - timedelta(seconds=silent_for))
     for run in silent.select_related("project").defer("inputs", "answer"):
-        if DBTaskResult.objects.ready().filter(pk=run.task_id or None).exists():
+        own_task = DBTaskResult.objects.filter(pk__in=[run.task_id] if run.task_id else [])
+        if own_task.ready().exists():
             continue
         with changing(run.project, None) as change:
             if not silent.filter(pk=run.pk, task_id=run.task_id).exists():
                 continue
-            DBTaskResult.objects.filter(pk=run.task_id or None).delete()
+            own_task.delete()
             if run.attempts < MOST_ATTEMPTS:
                 enqueue(run)
                 continue

@@ -11,6 +11,7 @@ from uuid import UUID
 from fta.sources import OfferedRate
 from fta.trees.event_data import EventData, event_data
 from fta.trees.models import BasicEvent, CommonCauseGroup, FaultTree, Gate, GateInput
+from fta.trees.services.reach import Hardware
 from hazardlog.core.batches import batches
 from hazardlog.core.messages import Message
 from hazardlog.core.models import IndexEntry
@@ -101,6 +102,10 @@ class Network:
     @cached_property
     def offers(self) -> dict[UUID, OfferedRate]:
         return offers_of(event.source for event in self.events.values() if event.source)
+
+    @cached_property
+    def hardware(self) -> Hardware:
+        return Hardware(self.project_id)
 
     def inputs(self, gate: UUID) -> list[UUID]:
         return list(self.graph.successors(gate)) if gate in self.graph else []

@@ -104,7 +104,7 @@ class _Import:
             add_input(self.change, record, node, position)
 
     def model(self, model: engine.Model) -> None:
-        groups = {}
+        groups: dict[str, CommonCauseGroup] = {}
         for group in model.groups.values():
             values = {"type": group.kind, "factors": group.factors, "splits_probability": group.splits_probability}
             groups |= dict.fromkeys(group.members, self.create(CommonCauseGroup, group, **values))

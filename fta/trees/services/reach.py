@@ -3,38 +3,40 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 from uuid import UUID
 
-from fta.sources import RateSource
-from hazardlog.core.models import IndexEntry, Record
-from hazardlog.core.relations import pointers_to
-from hazardlog.core.rules import kinds_of
+from fta.parts.models import Assembly, FailureMode, Part
+from fta.studies.models import StudySource
 
 
-def _containing(record: Any) -> Iterator[UUID]:
-    """A failure mode counts in its part, a part in its assembly, and so on up."""
-    while isinstance(record, RateSource) and isinstance(record, Record):
-        yield record.pk
-        record = getattr(record, record.parents[0]) if record.parents else None
+class Hardware:
+    """What is part of what: a failure mode counts in its part, a part in its assembly, and so on up."""
 
+    def __init__(self, project_id: UUID) -> None:
+        self.project_id = project_id
 
-def _studies_taking(ids: set[UUID]) -> set[UUID]:
-    found: set[UUID] = set()
-    pointers: Any = pointers_to(Record)
-    for model, name in pointers:
-        if model._meta.app_label in ("redundancy", "diagnostics"):
-            for taker in model.objects.live().filter(**{f"{name}__in": ids}):
-                found.update([taker.pk, *taker.parent_ids()])
-    return set(IndexEntry.objects.filter(pk__in=found, kind__in=kinds_of(RateSource)).values_list("pk", flat=True))
+    @cached_property
+    def _within(self) -> dict[UUID, UUID | None]:
+        kinds: list[Any] = [Assembly, Part, FailureMode]
+        return {
+            pk: parent
+            for model in kinds
+            for pk, parent in model.objects.filter(project_id=self.project_id).values_list("pk", model.parents[0])
+        }
+
+    def containing(self, source: UUID) -> Iterator[UUID]:
+        while parent := self._within.get(source):
+            source = parent
+            yield parent
 
 
 def fed_by(source: Any) -> set[UUID]:
     """The source itself, what it is part of, a part's failure modes, and the studies that take any of these."""
-    found = set(_containing(source))
-    for model, name in pointers_to(type(source)):
-        if model.kind == "failure-mode" and name in model.parents:
-            found.update(model.objects.live().filter(**{name: source}).values_list("pk", flat=True))
-    while fresh := _studies_taking(found) - found:
+    found = {source.pk, *Hardware(source.project_id).containing(source.pk)}
+    found.update(FailureMode.objects.live().filter(part_id=source.pk).values_list("pk", flat=True))
+    takers = StudySource.objects.live().values_list("study_id", flat=True)
+    while fresh := set(takers.filter(source__in=found)) - found:
         found |= fresh
     return found

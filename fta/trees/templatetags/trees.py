@@ -2,9 +2,10 @@ from decimal import ROUND_DOWN, Context
 from urllib.parse import quote
 
 from django import template
+from django.utils.html import format_html
 
 from fta.trees import display
-from hazardlog.core.units import format_percent
+from hazardlog.core.units import format_percent, format_scientific
 
 register = template.Library()
 register.filter("measure", display.measure_text)
@@ -35,7 +36,15 @@ def at_most(value: float) -> float:
 
 @register.filter
 def indent(depth: int) -> str:
-    return "\u2003" * min(depth, 12)
+    return format_html('<span class="tree-indent">{}</span>', "\u2003" * min(depth, 12))
+
+
+@register.filter
+def ratio(value: float | None) -> str:
+    """Four digits, with an exponent only where it is needed."""
+    if value is None:
+        return "–"
+    return f"{value:#.4g}" if 1e-3 <= abs(value) < 999 else format_scientific(value)
 
 
 @register.filter

@@ -57,6 +57,7 @@ def unfolded_rate(request: ProjectRequest, hazard: Hazard) -> dict[str, Any] | N
     events = sorted(found, key=lambda event: refs.index(event.ref))
     entries = [event.source for event in events[:MOST_UNFOLDED] if event.source]
     offers, sources = offers_of(entries), records_of(entries)
+    mission_time = figures.run.mission_time if figures.run else None
     return {
         "subject": subject,
         "figures": figures,
@@ -65,7 +66,7 @@ def unfolded_rate(request: ProjectRequest, hazard: Hazard) -> dict[str, Any] | N
         "events": [
             (
                 event,
-                event_data(event, offers.get(source_id), figures.run and figures.run.mission_time),
+                event_data(event, offers.get(source_id), mission_time),
                 sources.get(source_id),
             )
             for event in events[:MOST_UNFOLDED]

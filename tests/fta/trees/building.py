@@ -2,6 +2,9 @@
 
 import random
 
+from django_tasks_db.management.commands.db_worker import Worker
+from django_tasks_db.models import DBTaskResult
+
 from fta.parts.models import Assembly, Part
 from fta.trees.models import BasicEvent, FaultTree, Gate
 from fta.trees.services import set_inputs
@@ -51,6 +54,12 @@ def hard_gate(change, events=120, gates=200):
     pool = [event(change, f"X{number}", 1e-6) for number in range(events)]
     choose = random.Random(1).sample
     return gate(change, "HARD", "or", *(gate(change, f"T{n}", "and", *choose(pool, 3)) for n in range(gates)))
+
+
+def work(most=None):
+    options = {"interval": 0, "batch": True, "startup_delay": False, "excluded_queue_names": []}
+    Worker(queue_names=["*"], backend_name="default", max_tasks=most, worker_id="test", **options).run()
+    assert not DBTaskResult.objects.failed().exists()
 
 
 def form_data(response, **changes):

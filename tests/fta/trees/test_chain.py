@@ -183,6 +183,7 @@ def test_a_retired_tree_keeps_no_result_and_gets_it_back(write, small):
         ({"rate": 1e-6, "detected": "repaired"}, "repair_time"),
         ({"law": "fixed", "probability": 0.1, "coverage": 0.9}, "coverage"),
         ({"law": "computed"}, "law"),
+        ({"rate": 1e-6, "repair_time": 8}, "repair_time"),
         ({"rate": 1e-6, "distribution": "lognormal", "spread": 0.5}, "spread"),
     ],
 )
@@ -261,6 +262,22 @@ def test_two_events_on_one_source_are_warned_of_until_grouped(write):
     with write() as change:
         set_members(change, change.create(CommonCauseGroup, title="Pair", factors=[0.1]), twins)
     assert "independent" not in warnings(hazard)
+
+
+def test_a_part_beside_its_own_assembly_is_warned_of(write):
+    with write() as change:
+        chip = part(change, 1e-6)
+        both = [event(change, "CHIP", source=chip.pk), event(change, "BOARD", source=chip.assembly_id)]
+        _tree, hazard = judged(change, gate(change, "G", "and", *both))
+    assert "CHIP takes its figure from a part of what BOARD" in warnings(hazard)
+
+
+def test_an_unfinished_fmeca_is_not_replaced_by_the_total_rate(write):
+    with write() as change:
+        board = part(change, 1e-6)
+        change.create(FailureMode, part=board, title="Dead", share=0.6, classification="safe")
+        _tree, hazard = judged(change, gate(change, "G", "or", event(change, "E", source=board.pk)))
+    assert "gives no dangerous rate" in cause(hazard)
 
 
 def test_a_figure_is_not_used_beyond_the_mission_it_holds_for(write, monkeypatch):

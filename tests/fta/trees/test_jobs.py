@@ -3,22 +3,15 @@
 import pytest
 from django.core.exceptions import PermissionDenied
 from django.db import connection
-from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 
 from fta import engine
 from fta.trees.models import Run
 from fta.trees.services import figures_of, following, jobs, solving
 from hazardlog.core.changes import rehearsing
-from tests.fta.trees.building import cause, standing
+from tests.fta.trees.building import cause, standing, work
 
 pytestmark = pytest.mark.usefixtures("transactional_db", "all_large")
-
-
-def work(most=None):
-    options = {"interval": 0, "batch": True, "startup_delay": False, "excluded_queue_names": []}
-    Worker(queue_names=["*"], backend_name="default", max_tasks=most, worker_id="test", **options).run()
-    assert not DBTaskResult.objects.failed().exists()
 
 
 def during_the_calculation(monkeypatch, step):

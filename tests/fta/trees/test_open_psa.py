@@ -99,4 +99,5 @@ def test_the_reference_cases_keep_their_figures_when_stored(site):
         upload(site(), (CASES / f"{name}.xml").read_text(encoding="utf-8"), hours=case["mission_time"])
         top = figures_of(FaultTree.objects.latest("created_at")).top
         for measure in case.keys() & engine.MEASURES:
-            assert getattr(top, measure) == pytest.approx(case[measure], rel=1e-4, abs=0), (name, measure)
+            expected = case[measure] and pytest.approx(case[measure], rel=1e-5, abs=0)
+            assert getattr(top, measure) == expected, (name, measure)
