@@ -85,9 +85,8 @@ class Hazards(Linked):
         """A hazard that was made here and never worked on goes too, so that a slip of the hand can be undone."""
         origin = HazardOrigin.objects.live().filter(hazard=record, source=holder.pk).first()
         services.leave_hazard(change, holder, record)
-        if origin and record.version == 1 and made_together(origin, record) and self._is_bare(record):
-            change.reason = change.reason or _("Taken out of the worksheet cell in which it was typed.")
-            change.retire(record)
+        if origin and record.version == 1 and made_together(origin, record):
+            self.retire_unused(change, record)
 
 
 def _name(record: Any) -> str:
@@ -143,6 +142,11 @@ class WorksheetGrid(Grid[Deviation]):
 
     def create(self, change: Change, values: dict[str, Any], marks: Mapping[str, Any]) -> Deviation:
         return super().create(change, values | {"continues": marks.get("under")}, marks)
+
+    def restore(self, change: Change, row: Deviation) -> None:
+        if row.continues:
+            change.restore(row.continues)
+        change.restore(row)
 
 
 class ElementGrid(Grid[Element]):

@@ -38,7 +38,7 @@ class PhaGrid(Grid[PhaEntry]):
             Field(Hazard, "title", on="hazard", required=True, width=14, hint=hint),
             Field(Hazard, "harm_target", on="hazard", width=6.5),
             *risk_columns(matrix, _("Before measures"), on="hazard"),
-            Measures("measures", _("Measures"), HazardMeasure, on="hazard", width=17),
+            Measures("measures", _("Measures"), HazardMeasure, on="hazard", width=16),
             *risk_columns(matrix, _("After measures"), "residual_", on="hazard"),
             Linked("accidents", _("Accidents"), HazardAccident, existing, on="hazard", width=9),
             Linked("causes", _("Causes"), HazardCause, existing, on="hazard", width=12),

@@ -24,7 +24,7 @@ def risk_columns(matrix: Matrix, group: str, stem: str = "", on: str = "") -> li
 
     def scale(name: str, label: str, levels: Sequence[Level]) -> Column:
         options = [Option(level.code, str(level), level.description) for level in levels]
-        return Choice(stem + name, label, options, on=on, group=group, width=6.6)
+        return Choice(stem + name, label, options, on=on, group=group, width=7.1)
 
     def risk_class(record: Any) -> Cell:
         found = matrix.classify(getattr(record, f"{stem}severity"), getattr(record, f"{stem}frequency"))

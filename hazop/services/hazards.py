@@ -41,7 +41,7 @@ def _carry(change: Change, link: Link, hazard: Hazard) -> None:
 
 
 def _take_back(change: Change, link: Any, hazard: Hazard) -> None:
-    """Only from an open hazard, and only what a worksheet brought, nobody has touched and no other row lists."""
+    """Only from an open hazard, and only what this row brought, nobody has touched and no other row lists."""
     carried = CARRIED[type(link)].objects.live().filter(hazard=hazard, version=1, **_far_end(link)).first()
     if carried is None or hazard.status != Status.OPEN:
         return
@@ -50,8 +50,10 @@ def _take_back(change: Change, link: Any, hazard: Hazard) -> None:
         return
     if HazardMeasure.objects.live().filter(hazard=hazard, against=next(iter(_far_end(link).values()))).exists():
         return
-    made_in = AuditEntry.objects.filter(record_id=carried.pk, version=1).values("change_id")
-    if AuditEntry.objects.filter(change_id__in=made_in, kind__in=[link.kind, HazardOrigin.kind]).exists():
+    origin = hazard.origin_links.get(retired=False, source=link.deviation_id)
+    births = AuditEntry.objects.filter(record_id__in=[carried.pk, link.pk, origin.pk], version=1).order_by("-seq")
+    newest, before_it = births.values_list("record_id", "change_id")[:2]
+    if newest == (carried.pk, before_it[1]):
         change.retire(carried)
 
 

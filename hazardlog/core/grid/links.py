@@ -109,12 +109,14 @@ class Listed(Column):
             if record is None:
                 self._require_gone(held, old, added)
                 continue
-            new = next((line for line in added if _after_ref(record, line)), None) if renames else None
-            if new is None:
-                dropped.append(record)
+            place = next((place for place, line in enumerate(added) if _after_ref(record, line)), None)
+            if place is not None:
+                added[place] = _after_ref(record, added[place]) or ""
+            # Pasted text may be an old copy, so only typing rewords a record.
+            if place is not None and renames:
+                change.update(record, **self._reworded(record, added.pop(place)))
             else:
-                added.remove(new)
-                change.update(record, **self._reworded(record, _after_ref(record, new) or ""))
+                dropped.append(record)
         kept = {self.add(change, holder, line).pk for line in added}
         for record in dropped:
             if record.pk not in kept and not any(self._names(record, line) for line in after if line in before):
@@ -190,11 +192,10 @@ class Linked(Listed):
         """A record that was typed in this cell and holds nothing else goes with it, so slips are not suggested."""
         link = self.link.objects.live().get(**{self.near: holder.pk, self.far: record.pk})
         change.retire(link)
-        if made_together(link, record) and self._is_bare(record):
+        if made_together(link, record) and set(index.words(record)) <= {record.ref, record.title}:
+            self.retire_unused(change, record)
+
+    def retire_unused(self, change: Change, record: Record) -> None:
+        if relations.family(record) == [record] and not relations.users_of([record]):
             change.reason = change.reason or _("Taken out of the worksheet cell in which it was typed.")
             change.retire(record)
-
-    def _is_bare(self, record: Any) -> bool:
-        if set(index.words(record)) - {record.ref, record.title}:
-            return False
-        return relations.family(record) == [record] and not relations.users_of([record])

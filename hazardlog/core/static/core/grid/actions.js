@@ -152,12 +152,20 @@ export class Actions {
   discard(edit) {
     if (edit.op === "add") return this.remove(edit.row);
     this.outbox.drop(edit);
-    if (edit.op === "set") {
-      const { row, column: key, text } = edit;
-      const theirs = this.sheet.value(row, key);
-      const write = (from, to) => () => this.#write(row, key, from, to);
-      this.together(() => this.#record({ row, key }, write(theirs, text), write(text, theirs)));
-    } else this.#settle();
+    if (edit.op === "set") this.giveUp(edit.row, edit.column, edit.text);
+    this.#settle();
+  }
+
+  // Text that is dropped on purpose can still be had back by undo.
+  giveUp(row, key, text) {
+    const { sheet } = this;
+    const kept = sheet.value(row, key);
+    const bringBack = () => {
+      const above = this.#above(row);
+      if (row === sheet.blank) this.#draft(row, above, sheet.carried(above), {});
+      this.#write(row, key, kept, text);
+    };
+    if (text !== kept) this.together(() => this.#record({ row, key }, bringBack, () => this.#write(row, key, text, kept)));
   }
 
   retry(edit) {

@@ -65,7 +65,6 @@ export class Editor extends EventTarget {
     const { row, key } = this.cursor;
     const { value, items = this.sheet.saved(row, key).items ?? [] } = this.sheet.cell(row, key);
     this.open = { row, key, began: value, was: value, seen: this.sheet.seq, items, deep };
-    this.sheet.held = row;
     this.cursor.corner = null;
     this.input.classList.add("open");
     this.view.reveal(row, key);
@@ -154,7 +153,7 @@ export class Editor extends EventTarget {
     clearTimeout(this.#timer);
     this.suggestions.close();
     this.#save(text);
-    this.open = this.sheet.held = null;
+    this.open = null;
     this.input.classList.remove("open");
     this.sheet.changed();
   }
@@ -174,9 +173,12 @@ export class Editor extends EventTarget {
     this.#close(this.cursor.column.kind === "list" ? lines.join("\n") : value);
   }
 
-  // It also takes back what a pause had saved.
+  // It also takes back what a pause had saved. Undo brings the text back.
   cancel() {
-    this.#close(this.open.began);
+    const { row, key, began } = this.open;
+    const text = this.input.value;
+    this.#close(began);
+    this.actions.giveUp(row, key, text);
   }
 }
 

@@ -51,6 +51,7 @@ class Grid {
         return editor.commit();
       }
       this.cursor.settle();
+      sheet.held = this.cursor.row;
       const count = sheet.order.filter((row) => row !== sheet.blank).length;
       root.querySelector(".grid-count").textContent = this.say(sheet.complete ? "rows" : "rows-so-far", { count });
       root.querySelector(".grid-empty").hidden = count > 0;
@@ -81,10 +82,13 @@ class Grid {
   }
 
   go({ row, key }, { extend = false, focus = true } = {}) {
-    const { cursor, editor } = this;
+    const { cursor, editor, sheet } = this;
     editor.commit();
     Object.assign(cursor, extend ? { corner: { row, key } } : { row, key, corner: null });
     cursor.settle();
+    const left = sheet.rows.get(sheet.held);
+    sheet.held = cursor.row;
+    if (left?.gone) sheet.changed();
     this.view.reveal(row, key);
     this.hint.textContent = cursor.column.hint || (cursor.column.kind === "list" && editor.writable ? this.say("list-hint") : "");
     if (focus) editor.input.focus({ preventScroll: true });

@@ -7,7 +7,7 @@ const byPlace = (a, b) => a.position - b.position || (a.id < b.id ? -1 : 1);
 export class Sheet extends EventTarget {
   rows = new Map();
   order = [];
-  // The row being typed in. It stays on the screen even if somebody removes it.
+  // The cursor's row. It stays on the screen if somebody else removes it, or typing would land in the next one.
   held = null;
   // The empty last row.
   blank = newId();

@@ -117,6 +117,7 @@ export class Sync extends EventTarget {
       placed.add(edit.row);
     }
     if (edit.op === "add") {
+      if (!sheet.rows.has(edit.marks.under) && !placed.has(edit.marks.under)) wire.marks = { ...edit.marks, under: undefined };
       rests = sheet.columns.flatMap(({ key, required }) => (required ? sheet.sets(edit.row, key).slice(0, 1) : []));
       wire.cells = Object.fromEntries(rests.map(({ column, text }) => [column, text]));
     }

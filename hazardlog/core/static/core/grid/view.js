@@ -20,6 +20,8 @@ export class View extends EventTarget {
     this.body = this.table.tBodies[0];
     this.scroller.addEventListener("scroll", () => this.draw(), { passive: true });
     addEventListener("resize", () => this.draw());
+    addEventListener("beforeprint", () => this.#show(0, this.#order.length));
+    addEventListener("afterprint", () => this.draw());
     const observer = new ResizeObserver(() => requestAnimationFrame(() => this.draw()));
     for (const part of [document.body, this.table.tHead]) observer.observe(part);
   }
@@ -54,6 +56,7 @@ export class View extends EventTarget {
 
   // `anchor` puts a row at that distance below the heading.
   draw(anchor = this.#anchor()) {
+    if (matchMedia("print").matches) return;
     if (this.#columns !== this.sheet.columns) {
       this.#columns = this.sheet.columns;
       drawHeading(this.table, this.#columns, this.say);
@@ -77,8 +80,11 @@ export class View extends EventTarget {
   // Returns whether any row's height was not as expected.
   #show(from, to) {
     const rows = this.#order.slice(from, to);
+    const wanted = new Set(rows);
     for (const [row, { tr }] of this.#drawn) {
-      if (!rows.includes(row)) this.#drawn.delete(row) && tr.remove();
+      if (wanted.has(row)) continue;
+      tr.remove();
+      this.#drawn.delete(row);
     }
     rows.forEach((row, place) => {
       const tr = this.#row(row, from + place);
