@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from django.conf import settings
-from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from hazardlog.core.changes import Change
 from hazardlog.core.cleaning import clean_text
 from hazardlog.core.grid import Cell, Choice, Column, Field, Grid, Linked, Option, RecordChoice, extra_columns
-from hazardlog.core.grid.columns import plain
+from hazardlog.core.grid.columns import says
 from hazardlog.core.grid.links import made_together
 from hazardlog.core.models import Record
 from hazardlog.hazards.models import Hazard, HazardOrigin, RiskMatrix, Status, SystemElement
@@ -28,14 +26,6 @@ from hazop.services.coverage import Result
 NOTHING, NEW_HAZARD = "-", "+"
 
 
-def _says_nothing_credible(text: str) -> bool:
-    spellings = {NOTHING}
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            spellings.add(plain(str(Result.NOTHING_CREDIBLE.label)))
-    return plain(text) in spellings
-
-
 class DeviationText(Column):
     def __init__(self) -> None:
         hint = _("Type a hyphen (-) if the team finds nothing credible. The reason goes in the comment.")
@@ -45,7 +35,7 @@ class DeviationText(Column):
         return Cell(NOTHING, str(Result.NOTHING_CREDIBLE.label), "neutral") if row.nothing_credible else Cell(row.title)
 
     def normal(self, text: str) -> str:
-        return NOTHING if _says_nothing_credible(text) else clean_text(text)
+        return NOTHING if says(text, Result.NOTHING_CREDIBLE.label) else clean_text(text)
 
     def values(self, change: Change, text: str) -> dict[str, Any]:
         nothing = self.normal(text) == NOTHING

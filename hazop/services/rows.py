@@ -13,13 +13,14 @@ from hazardlog.core.errors import refuse
 from hazardlog.core.positions import last_position, position_after
 from hazardlog.core.rules import Rules, register
 from hazardlog.core.state import State, differences, snapshot
-from hazardlog.hazards.matrix import find_level
 from hazardlog.hazards.models import Accident, Action, Cause, Hazard, HazardOrigin, Measure, Status
-from hazardlog.hazards.services.matrix import matrix_of
+from hazardlog.hazards.services.matrix import ALSO_SCORED, check_scores, matrix_in
 from hazardlog.hazards.services.reuse import existing_or_new
 from hazop.models import Deviation, DeviationCause, DeviationConsequence, DeviationSafeguard, Element, GuideWord, Study
 from hazop.services.hazards import hazards_of, join_hazard
 from hazop.services.studies import element_named, guide_word_named
+
+ALSO_SCORED.append(Deviation)
 
 
 def _shared(row: Deviation) -> dict[str, Any]:
@@ -42,7 +43,7 @@ class DeviationRules(Rules[Deviation]):
         if record.nothing_credible and hazards_of(record.pk).exists():
             raise refuse("nothing_credible", _("This row leads to a hazard. Take that out of it first."))
         if record.severity or record.frequency:
-            self._check_scores(change, record)
+            check_scores(record, matrix_in(change))
         if before is None and not record.position:
             record.position = self._place(change, record)
 
@@ -50,15 +51,6 @@ class DeviationRules(Rules[Deviation]):
         record.continues = first = line.continues or line
         for name in Deviation.SHARED:
             setattr(record, name, getattr(first, name))
-
-    def _check_scores(self, change: Change, record: Deviation) -> None:
-        matrix = matrix_of(change.project)
-        for name, levels in (("severity", matrix.severities), ("frequency", matrix.frequencies)):
-            if text := getattr(record, name):
-                if (level := find_level(levels, text)) is None:
-                    message = _("“{text}” is not on the risk matrix. Choose from: {levels}.")
-                    raise refuse(name, message.format(text=text, levels=", ".join(map(str, levels))))
-                setattr(record, name, level.code)
 
     def _place(self, change: Change, record: Deviation) -> float:
         rows = Deviation.objects.filter(study=record.study_id, retired__in=[False])

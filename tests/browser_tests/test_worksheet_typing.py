@@ -171,7 +171,11 @@ def test_next_unconsidered_leads_through_the_guide_words(sheet, study):
     expect(sheet.column("guide_word")).to_have_text(["No", "No", "No", "More", "Less", "Less"])
     expect(sheet.cell(4, "title")).to_have_text("Nothing credible")
     first, further = services.worksheet(study)[-2:]
-    assert (further.deviation.continues, further.safeguards[0].title, first.safeguards) == (first.deviation, "Guard", [])
+    assert (further.deviation.continues, further.safeguards[0].title, first.safeguards) == (
+        first.deviation,
+        "Guard",
+        [],
+    )
     sheet.page.click(".sheet-tabs >> text=Coverage")
     assert serious_faults(sheet.page) == []
     sheet.page.locator("td >> text=Not considered").last.click()

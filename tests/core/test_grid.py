@@ -159,7 +159,16 @@ def test_a_slip_is_retired_with_its_line_and_a_prepared_record_is_not(scribe, ro
     typed = scribe.type(row, "causes", "Prepared\nSlpi")
     scribe.type(row, "causes", "")
     assert [cause.title for cause in Cause.objects.live()] == ["Prepared"]
-    assert scribe.type(row, "causes", typed) == typed
+    second = scribe.add(row, element="Link", guide_word="Late")
+    assert scribe.type(second, "causes", typed) == typed
+    assert scribe.value(row, "causes") == ""
+
+
+def test_a_record_that_was_retired_on_purpose_is_not_brought_back_by_a_paste(scribe, row, make, write):
+    cause = make(Cause, title="Designed out")
+    with write(reason="No longer possible") as change:
+        change.retire(cause)
+    assert "is retired" in scribe.attempt(row, "causes", "C01 Designed out")["message"]
 
 
 def test_a_measures_type_is_read_from_its_line_and_never_changed_by_accident(scribe, row):

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils import translation
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -26,6 +28,15 @@ _CHOICES_NAMED = 15
 def plain(text: str) -> str:
     """Text as the grid matches it: without letter case and runs of spaces."""
     return " ".join(fold(text).split())
+
+
+def says(text: str, phrase: Any) -> bool:
+    """Whether the text is this lazily translated phrase, in any of the site's languages."""
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            if plain(text) == plain(str(phrase)):
+                return True
+    return False
 
 
 @dataclass(frozen=True)

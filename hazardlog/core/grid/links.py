@@ -12,14 +12,17 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from hazardlog.core import index, relations
 from hazardlog.core.changes import Change
 from hazardlog.core.cleaning import clean_text
-from hazardlog.core.grid.columns import Cell, CellConflictError, Column, plain
+from hazardlog.core.grid.columns import Cell, CellConflictError, Column, plain, says
 from hazardlog.core.models import AuditEntry, Link, Project, Record
+from hazardlog.core.state import snapshot
 
 SUGGESTIONS = 8
+_TAKEN_OUT = gettext_lazy("Taken out of the worksheet cell in which it was typed.")
 
 
 def _lines(text: str) -> list[str]:
@@ -35,6 +38,16 @@ def _after_ref(record: Any, line: str) -> str | None:
 def made_together(first: Record, second: Record) -> bool:
     made = AuditEntry.objects.filter(record_id__in=[first.pk, second.pk], version=1)
     return len(set(made.values_list("change_id", flat=True))) == 1
+
+
+def _revived(change: Change, record: Record) -> Record:
+    """For undo, and for cut and paste. `Change.restore` would put the record back in its old cell too."""
+    if not says(AuditEntry.objects.get(record_id=record.pk, version=record.version).reason, _TAKEN_OUT):
+        raise ValidationError(_("{record} is retired. Restore it first.").format(record=record))
+    before = snapshot(record)
+    record.retired = False
+    change.write(record, AuditEntry.Action.RESTORE, before)
+    return record
 
 
 class Listed(Column):
@@ -172,7 +185,7 @@ class Linked(Listed):
     def named(self, change: Change, line: str) -> Any:
         """The existing record that the line names."""
         if record := self.cited(change, line):
-            return change.restore(record) if record.retired else record
+            return _revived(change, record) if record.retired else record
         values = self.parse(line)
         record = self.find(change, self.model, values.pop("title"))
         if record is None:
@@ -197,5 +210,5 @@ class Linked(Listed):
 
     def retire_unused(self, change: Change, record: Record) -> None:
         if relations.family(record) == [record] and not relations.users_of([record]):
-            change.reason = change.reason or _("Taken out of the worksheet cell in which it was typed.")
+            change.reason = change.reason or str(_TAKEN_OUT)
             change.retire(record)

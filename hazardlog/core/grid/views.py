@@ -79,8 +79,10 @@ def _edited(request: ProjectRequest, grid: Grid[Any], asked: dict[str, Any]) -> 
         result = results[str(edit["id"])] = apply(grid, request.user, edit)
         if result["outcome"] != "saved":
             failed.add((edit["row"], edit["column"]))
-        if result["outcome"] in ("conflict", "gone"):
+        if result["outcome"] == "conflict":
             result["by"] = _last_writer(grid, edit, request.user.username)
+        if result["outcome"] == "gone":
+            result["by"] = AuditEntry.objects.filter(record_id=edit["row"]).latest("version").user
     grid.forget_columns()
     answer = grid.changes(request, asked["since"])
     # A row goes back with the answer to its edit even if nothing was written, so that the cell never shows old text.

@@ -63,9 +63,15 @@ export class Actions {
       if (row === this.sheet.blank) this.insert(this.sheet.order.at(-2) ?? null, {}, {}, row);
       this.#write(row, key, was, text, renames, seen);
       if (this.#step.added.has(row)) return;
-      const write = (from, to) => () => this.#write(row, key, from, to, renames);
+      const write = (from, to) => () => this.#mayHold(row, key, to) && this.#write(row, key, from, to, renames);
       this.#record({ row, key }, write(text, was), write(was, text));
     });
+  }
+
+  // A row that has reached the server cannot go back to lacking a required cell. The next undo removes it.
+  #mayHold(row, key, text) {
+    const add = this.sheet.pending(row, "add");
+    return text !== "" || !this.sheet.column(key)?.required || (add && !add.sent);
   }
 
   #write(row, column, was, text, renames = false, seen = this.sheet.seq) {
