@@ -48,7 +48,6 @@ TOPICS = {
     "spelling": Message("Dates, numbers and units"),
     "target": Message("Where it goes"),
     "score": Message("Scores that fit no level"),
-    "word": Message("Guide words"),
     "row": Message("Doubtful rows"),
     "type": Message("Suggested part types"),
 }

@@ -93,7 +93,13 @@ def _follows_measures(column: Column, columns: Sequence[Column]) -> bool:
 
 
 def weigh(kind: Kind, columns: Sequence[Column]) -> int:
-    return sum(kind.fields[name].weight for name in {column.field for column in columns} if name in kind.fields)
+    fields = {column.field: column for column in columns if column.field in kind.fields}
+    weight = sum(kind.fields[name].weight for name in fields)
+    if kind.key != "hazards":
+        return weight
+    named = {name for name, column in fields.items() if any("hazard" in each for each in readings(column.heading))}
+    # "Hazard description" is as good as "Hazard" where there is no other name.
+    return weight + len(named) + 3 * ("description" in named and "title" not in fields)
 
 
 def refine(kind: Kind, columns: Sequence[Column], rows: Sequence[Row], known: Mapping[str, str]) -> None:
@@ -127,7 +133,11 @@ def refine(kind: Kind, columns: Sequence[Column], rows: Sequence[Row], known: Ma
         elif name in ("owner", "status", EXTRA) and previous.startswith("action"):
             # What stands straight after an action is said of the action.
             own = next((f"action_{n}" for n in ("owner", "status") if frozenset({n}) in readings(column.heading)), "")
-            name = own if free(own) and (name == EXTRA or kind.key != "hazards" or previous != "action" or name == "owner") else name
+            name = (
+                own
+                if free(own) and (name == EXTRA or kind.key != "hazards" or previous != "action" or name == "owner")
+                else name
+            )
         column.field = previous = name
     if all(column.field != "action" for column in columns):
         for column in columns:

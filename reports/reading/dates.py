@@ -95,7 +95,9 @@ def read_dates(cells: Mapping[str, Place], column: str, account: Account, option
         options = found[doubtful[0]]
         choices = [(order, options[order].isoformat()) for order in orders if order in options]
         choices += [(AS_WRITTEN, Message("Keep them as they are written"))] if optional else []
-        text = Message("Which date is “{text}” in “{column}”? The column is read that way.", text=doubtful[0], column=column)
+        text = Message(
+            "Which date is “{text}” in “{column}”? The column is read that way.", text=doubtful[0], column=column
+        )
         default = AS_WRITTEN if optional else None
         chosen = account.ask(Question(f"date:{column}", "spelling", text, choices, default, cells[doubtful[0]]))
     dates = {}

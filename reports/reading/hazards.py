@@ -69,7 +69,9 @@ def read_hazards(lines: Sequence[Line], account: Account) -> list[Entry]:
                 line.values["title"] = line.values.pop("description")
             if "title" not in line.values:
                 cells = [number, *(cell for cells in line.lists.values() for cell in cells)]
-                account.skip(line.place, Message("It names no hazard: {text}", text=brief(" | ".join(filter(None, cells)))))
+                account.skip(
+                    line.place, Message("It names no hazard: {text}", text=brief(" | ".join(filter(None, cells))))
+                )
                 if line.lists:
                     account.warn(Message("The row has data but names no hazard, so it is skipped."), line.place)
                 last = None

@@ -85,4 +85,6 @@ def readings(heading: str) -> tuple[Notions, ...]:
 def stage_of(heading: str) -> Notions:
     """Whether it says before or after the measures, whatever else it says."""
     lexicon = word_lists("headings")
-    return STAGES.intersection(notion for word in plain_words(heading) for notion in _split(word) or [lexicon.get(word)])
+    return STAGES.intersection(
+        notion for word in plain_words(heading) for notion in _split(word) or [lexicon.get(word)]
+    )

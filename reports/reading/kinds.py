@@ -146,7 +146,7 @@ HAZOP = Kind(
         "intent": Field(Message("Design intent"), "intent"),
         "parameter": Field(Message("Parameter"), "parameter | deviation parameter"),
         "guide_word": Field(Message("Guide word"), "guide_word | deviation guide_word", 8),
-        "deviation": Field(Message("Deviation"), "deviation | deviation description", 3),
+        "deviation": Field(Message("Deviation"), "deviation | deviation description", 6),
         "cause": _CAUSE,
         "consequence": Field(Message("Consequence"), _CONSEQUENCES),
         **_SCORES,

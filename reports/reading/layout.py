@@ -63,7 +63,10 @@ def header_columns(sheet: Sheet, header: Sequence[Row]) -> list[Column]:
     for index in sorted({*upper.cells, *lower.cells}):
         if index in upper.cells:
             # Without a merge, a group reaches to the next one: that is how a text file shows it.
-            group, reach = upper.cells[index], spans.get(index, index if any(r > c for c, r in spans.items()) else 10**6)
+            group, reach = (
+                upper.cells[index],
+                spans.get(index, index if any(r > c for c, r in spans.items()) else 10**6),
+            )
         if index in lower.cells:
             columns.append(Column(index, lower.cells[index], group if index <= reach else ""))
         else:
@@ -121,7 +124,8 @@ def _best_table(sheet: Sheet, kind: Kind, known: Mapping[str, str], forced: bool
 
 def _is_grouped(table: Table) -> bool:
     upper, lower = table.header
-    return bool(upper.cells.keys() - lower.cells.keys()) and all(map(readings, upper.cells.values()))
+    own = [cell for index, cell in upper.cells.items() if index not in lower.cells]
+    return bool(own) and all(map(readings, own))
 
 
 def _chosen_table(found: Table, kind: Kind, known: Mapping[str, str], choice: Mapping[str, Any]) -> Table:
@@ -183,7 +187,7 @@ def _problem(layout: Layout) -> Message | None:
 def find_layout(
     book: Book, kind: str = "", sheets: Mapping[str, Mapping[str, Any]] | None = None, known: Known | None = None
 ) -> Layout:
-    """`kind` and `sheets` are the user's corrections: `{name: {"use": True, "header": [3], "columns": {"B": "id"}}}`."""
+    """`kind` and `sheets` are corrections: `{name: {"use": True, "header": [3], "columns": {"B": "id"}}}`."""
     sheets, known = sheets or {}, dict(known or {})
     if book.kind:
         if kind not in ("", book.kind):

@@ -18,7 +18,8 @@ from reports.reading.layout import Layout, Table, header_columns
 #: So many blank rows end a table, for rows that cannot stand by themselves.
 GAP = 2
 _TOTAL = re.compile(
-    r"(?:grand |sub-? ?|sous-)?(?:totals?|totaux|sum|(?:zwischen|gesamt)?summe|gesamt|insgesamt|합\s?계|총\s?계|소\s?계|계|총)"
+    r"(?:grand |sub-? ?|sous-)?(?:totals?|totaux|sum|(?:zwischen|gesamt)?summe|gesamt|insgesamt"
+    r"|합\s?계|총\s?계|소\s?계|계|총)"
     r"(?P<more>(?:\s[^:]{1,40})?)(?P<figure>\s?:[\s\d.,]*)?"
 )
 _FIGURE = re.compile(r"[\d\s.,'%€$£₩+-]*\d[\d\s.,%€$£₩e+-]*(?:fit|/h|pcs|ea|개|건)?", re.IGNORECASE)
@@ -57,7 +58,12 @@ class Line:
     def keep(self, name: str) -> None:
         """Turn a cell that its field cannot take into an extra field."""
         if name in self.values:
-            self.extra[self.columns[name].name] = self.values.pop(name)
+            self.extra[as_written(self.columns[name].name)] = self.values.pop(name)
+
+
+def as_written(column: str) -> str:
+    """The extra field for the cells that a column's own field cannot take."""
+    return f"{column} (as written)"
 
 
 def read_lines(layout: Layout, account: Account) -> list[Line]:
@@ -66,7 +72,9 @@ def read_lines(layout: Layout, account: Account) -> list[Line]:
     for table in layout.tables:
         if table.why_unused and table.sheet.rows:
             name, rows = table.sheet.name, len(table.sheet.rows)
-            text = Message("Sheet “{sheet}” ({rows} rows) is not read. {why}", sheet=name, rows=rows, why=table.why_unused)
+            text = Message(
+                "Sheet “{sheet}” ({rows} rows) is not read. {why}", sheet=name, rows=rows, why=table.why_unused
+            )
             account.warn(text)
     return [line for table in layout.used for line in _Reader(table, layout.kind, account).lines()]
 
@@ -77,7 +85,9 @@ class _Reader:
         self.body = table.body
         self.use(table.columns)
         self.headings = {fold(cell) for row in table.header for cell in row.cells.values()}
-        self.titles = [row for row in table.sheet.rows if row.number < table.header[-1].number and row not in table.header]
+        self.titles = [
+            row for row in table.sheet.rows if row.number < table.header[-1].number and row not in table.header
+        ]
         self.banners = {(merge.top, merge.left) for merge in table.sheet.merges if merge.right - merge.left > 1}
         self.from_above = self._merged_down()
         full = [row.number for row in self.body if len(row.cells) > 1 and not row.calculated]
@@ -123,13 +133,17 @@ class _Reader:
                 section, attached = " ".join(cells.values()), False
                 self.account.skip(self.place(row), Message("A section heading: {text}", text=brief(section)))
             elif role == "stray":
-                self.account.skip(self.place(row), Message("A list or note outside the table: {text}", text=_quoted(cells)))
+                self.account.skip(
+                    self.place(row), Message("A list or note outside the table: {text}", text=_quoted(cells))
+                )
             else:
                 hidden += row.hidden
                 yield self._line(row, cells, section, attached)
                 attached = True
         if hidden:
-            text = Message("Hidden rows of sheet “{sheet}” are read as data: {count}.", sheet=self.table.sheet.name, count=hidden)
+            text = Message(
+                "Hidden rows of sheet “{sheet}” are read as data: {count}.", sheet=self.table.sheet.name, count=hidden
+            )
             self.account.warn(text)
 
     def _warn_of_columns(self) -> None:
@@ -152,7 +166,9 @@ class _Reader:
         if same < min(2, len(self.headings)) or same <= len(row.cells) / 2:
             return False
         now = {index: fold(cell) for index, cell in row.cells.items()}
-        if len(self.table.header) == 1 and any(i not in self.columns or fold(self.columns[i].heading) != now[i] for i in now):
+        if len(self.table.header) == 1 and any(
+            i not in self.columns or fold(self.columns[i].heading) != now[i] for i in now
+        ):
             columns = header_columns(self.table.sheet, [row])
             known = {fold(column.name): column.field for column in self.table.columns}
             match_headings(self.kind, columns, known)
@@ -217,7 +233,9 @@ class _Reader:
         place = self.place(row)
         choices = [("data", Message("Data")), ("heading", Message("A section heading")), ("stray", Message("Skip it"))]
         asked = Message("The row holds only “{text}”. What is it?", text=brief(text))
-        return self.account.ask(Question(f"row:{place.sheet}:{place.row}", "row", asked, choices, usual, place)) or usual
+        return (
+            self.account.ask(Question(f"row:{place.sheet}:{place.row}", "row", asked, choices, usual, place)) or usual
+        )
 
     def _line(self, row: Row, cells: dict[int, str], section: str, follows: bool) -> Line:
         line = Line(self.place(row), self.by_field, section=section, follows=follows)

@@ -65,7 +65,8 @@ class _Study:
         self.dangling = 0
         holders = {**dict.fromkeys(_USED_LISTS, study), **dict.fromkeys(_SCALES.values(), study.get("Risk_Criteria"))}
         self.by_id = {
-            name: {_text(entry.get("ID")): entry for entry in _entries(holder, name)} for name, holder in holders.items()
+            name: {_text(entry.get("ID")): entry for entry in _entries(holder, name)}
+            for name, holder in holders.items()
         }
 
     def find(self, name: str, key: Any) -> Entry:

@@ -12,7 +12,7 @@ from reports.reading.account import Account, Question, brief
 from reports.reading.cells import Number, fold
 from reports.reading.entries import Entry, mark_of
 from reports.reading.kinds import PARTS
-from reports.reading.lines import Line
+from reports.reading.lines import Line, as_written
 from reports.reading.values import Values
 
 IDENTITY = ("designators", "name", "part_number", "description")
@@ -68,7 +68,7 @@ def _settle_quantity(entry: Entry, account: Account) -> None:
     names = designators_in(entry.get("designators"))
     countable = names and all(re.fullmatch(r"[a-z]{1,5}\d+[a-z]?", name) for name in names)
     line = entry.lines[0]
-    unread = "quantity" in line.columns and line.columns["quantity"].name in line.extra
+    unread = "quantity" in line.columns and as_written(line.columns["quantity"].name) in line.extra
     if entry.get("quantity"):
         if countable and len(names) > 1 and int(entry.get("quantity")) not in (0, len(names)):
             text = Message(
@@ -227,7 +227,9 @@ def _share_out(each: Analysed, name: str, account: Account) -> None:
     if total and len(rated) == len(each.modes) and not each.part.get("rate") and len(shares) in (0, len(rated)):
         each.part.values["rate"] = repr(float(f"{total / (math.fsum(shares) or 1):.12g}"))
         if several:
-            text = Message("{name}: the modes' rates are taken for one piece, and the quantity multiplies them.", name=name)
+            text = Message(
+                "{name}: the modes' rates are taken for one piece, and the quantity multiplies them.", name=name
+            )
             account.warn(text, each.part.place)
     whole = float(each.part.get("rate") or 0)
     for mode in rated:

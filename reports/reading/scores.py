@@ -95,7 +95,7 @@ def read_scores(lines: Sequence[Line], matrix: Matrix, account: Account) -> None
     for scale, label in (("severity", Message("Severity")), ("frequency", Message("Frequency"))):
         if left := sorted({brief(s.text, 30) for s, code in codes.items() if s.scale == scale and not code}):
             text = Message(
-                "{scale}: these are not taken as levels of the project's matrix, and are kept as extra fields: {texts}.",
+                "{scale}: not taken as levels of the project's matrix, and kept as extra fields: {texts}.",
                 scale=label,
                 texts=", ".join(left[:12]) + (" …" if len(left) > 12 else ""),
             )

@@ -47,10 +47,15 @@ def _bare(text: str) -> float | None:
 
 
 class Values:
-    """Each method rewrites a field of all lines in its stored form. A cell that it cannot read becomes an extra field."""
+    """Each method rewrites a field of all lines in its stored form. What it cannot read becomes an extra field."""
 
     def __init__(self, lines: Sequence[Line], account: Account) -> None:
         self.lines, self.account = lines, account
+        self._marks: dict[str, set[str]] = {}
+        for line in lines:
+            for cell in map(line.get, NUMERIC):
+                if cell and not isinstance(cell, Number) and not _is_doubtful(cell) and (found := _MARK.search(cell)):
+                    self._marks.setdefault(line.place.sheet, set()).add(found[1])
 
     def _columns(self, name: str) -> Iterator[tuple[Column, list[Line]]]:
         found: dict[int, list[Line]] = {}
@@ -95,20 +100,13 @@ class Values:
                 self._wait(name, lines)
                 continue
             for line in doubtful:
-                # A fourth decimal leaves no doubt.
-                line.values[name] = _GROUPED_OR_DECIMAL.sub(
-                    lambda m, mark=mark: f"{m[1]}.{m[3]}0" if m[2] == mark else m[1] + m[3],  # type: ignore[misc]
-                    line.values[name],
-                    count=1,
-                )
-                line.values[name] = Number(line.values[name])
+                own_mark = next(_GROUPED_OR_DECIMAL.finditer(line.values[name]))[2]
+                line.values[name] = Number(line.values[name].replace(own_mark, "." if own_mark == mark else "", 1))
             yield column, lines
 
     def _shown_mark(self, sheet: str) -> str | None:
-        cells = (line.get(name) for line in self.lines if line.place.sheet == sheet for name in NUMERIC)
-        typed = (cell for cell in cells if not isinstance(cell, Number) and not _is_doubtful(cell))
-        marks = {found[1] for cell in typed if (found := _MARK.search(cell))}
-        return marks.pop() if len(marks) == 1 else None
+        marks = self._marks.get(sheet, set())
+        return min(marks) if len(marks) == 1 else None
 
     def _ask_mark(self, name: str, line: Line) -> str | None:
         text, column = line.values[name], line.columns[name].name
@@ -116,7 +114,9 @@ class Values:
         decimal = Message("{whole} and {rest} thousandths", whole=whole, rest=int(rest))
         names = {".": "point", ",": "comma"}
         choices = [(names[each], decimal if each == mark else whole + rest) for each in names]
-        asked = Message("Which number is “{text}” in “{column}”? The column is read that way.", text=text, column=column)
+        asked = Message(
+            "Which number is “{text}” in “{column}”? The column is read that way.", text=text, column=column
+        )
         answer = self.account.ask(Question(f"decimal:{column}", "spelling", asked, choices, None, line.place))
         return {"point": ".", "comma": ","}.get(answer or "")
 
@@ -155,7 +155,9 @@ class Values:
                 choices = [("/h", Message("Per hour")), ("fpmh", Message("Per million hours")), ("FIT", "FIT")]
                 choices.append(("/year", Message("Per year")))
                 asked = Message("In which unit are the rates in “{column}”?", column=column.name)
-                unit = self.account.ask(Question(f"unit:{column.name}", "spelling", asked, choices, None, lines[0].place))
+                unit = self.account.ask(
+                    Question(f"unit:{column.name}", "spelling", asked, choices, None, lines[0].place)
+                )
             self._with_unit(name, lines, unit, _rate)
 
     def hours(self, name: str) -> None:

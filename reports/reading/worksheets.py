@@ -6,12 +6,30 @@ from collections.abc import Sequence
 
 from hazardlog.core.messages import Message
 from reports.reading.account import Account
-from reports.reading.cells import fold
+from reports.reading.cells import fold, squash
 from reports.reading.entries import Entry, state_of
 from reports.reading.lines import Line
 from reports.reading.values import Values
 
+#: The name of the element or guide word of a row that has none.
+NOT_GIVEN = "?"
 _SUBJECT = ("element", "parameter", "guide_word", "deviation")
+_NOTHING_CREDIBLE = {
+    squash(text)
+    for text in (
+        *("nothing credible", "not credible", "no credible deviation", "not applicable", "none"),
+        *(
+            "nicht relevant",
+            "nicht zutreffend",
+            "entfällt",
+            "sans objet",
+            "non applicable",
+            "ras",
+            "없음",
+            "해당 사항 없음",
+        ),
+    )
+}
 
 
 def read_worksheet(lines: Sequence[Line], account: Account, continues: bool = True) -> list[Entry]:
@@ -54,3 +72,8 @@ def _continue(line: Line, last: Entry) -> None:
             return
     if line.has("consequence") and not line.has("cause", "guide_word", "deviation") and "cause" in last.lists:
         line.lists["cause"] = [cause.title for cause in last.lists["cause"]]
+
+
+def is_nothing_credible(entry: Entry) -> bool:
+    """Whether the row says that it was considered and that nothing was found."""
+    return not entry.lists and squash(entry.get("deviation")) in _NOTHING_CREDIBLE

@@ -68,7 +68,9 @@ def _stored_rows(source: Any) -> Iterator[tuple[int, Any]]:
 def _formulas(source: Any) -> dict[int, dict[int, str]]:
     return {
         number: {
-            index: str(getattr(cell.value, "text", cell.value)) for index, cell in enumerate(cells) if cell.data_type == "f"
+            index: str(getattr(cell.value, "text", cell.value))
+            for index, cell in enumerate(cells)
+            if cell.data_type == "f"
         }
         for number, cells in _stored_rows(source)
     }

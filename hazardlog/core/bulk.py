@@ -1,0 +1,154 @@
+"""Write many records of one kind at once: the checks, guards, hooks and trail of a `Change`, with few queries.
+
+A `Rules.check` does not see the other records of its own batch, so the caller keeps those from clashing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+from uuid import UUID, uuid4
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from hazardlog.core import index, rules
+from hazardlog.core.batches import batches
+from hazardlog.core.changes import Change
+from hazardlog.core.cleaning import assign
+from hazardlog.core.errors import refuse
+from hazardlog.core.extras import clean_extra_value, extra_fields
+from hazardlog.core.models import AuditEntry, Cited, Counter, IndexEntry, Link, Record
+from hazardlog.core.state import State, snapshot, state_fields
+
+BATCH = 2000
+Values = Mapping[str, Any]
+#: Wraps the work on one record, given its id: to set the change's reason, or to say where an error came from.
+Around = Callable[[UUID], AbstractContextManager[object]]
+
+
+def _plainly(_id: UUID) -> AbstractContextManager[object]:
+    return nullcontext()
+
+
+def pointers_of(model: type[Record]) -> dict[str, Any]:
+    """The model's fields that point at records, with the model that each points at."""
+    fields = ((name, field.related_model) for name, field in state_fields(model).items() if field.is_relation)
+    return {name: to for name, to in fields if isinstance(to, type) and issubclass(to, Record | IndexEntry)}
+
+
+def create_many(change: Change, model: type[Record], rows: Iterable[Values], around: Around = _plainly) -> None:
+    """Like `change.create` for each row. Pointers are ids, and may name an earlier row."""
+    change.require(rules.rules_for(model).writers)
+    rows = list(rows)
+    refs = _References(change, model, rows) if issubclass(model, Cited) else None
+    extras = {field.key: field for field in extra_fields(change.project.pk, model.kind)}
+    pointers = pointers_of(model)
+    for batch in batches(rows, BATCH):
+        targets = {name: _live(change, to, (row.get(name) for row in batch)) for name, to in pointers.items()}
+        pairs = _linked(model, batch) if issubclass(model, Link) else set()
+        records, entries = [], []
+        for row in batch:
+            values = dict(row)
+            record = model(id=values.pop("id", None) or uuid4(), project=change.project)
+            with around(record.pk):
+                # `assign` takes as checked what the record holds already, and looks up or refuses the rest.
+                for name, found in targets.items():
+                    if target := found.get(str(values.get(name))):
+                        setattr(record, name, target)
+                if values.get("extra") and values["extra"].keys() <= extras.keys():
+                    cleaned = {key: clean_extra_value(extras[key], value) for key, value in values.pop("extra").items()}
+                    vars(record)["extra"] = {key: value for key, value in cleaned.items() if value is not None}
+                assign(record, values)
+                if isinstance(record, Link):
+                    if (pair := tuple(record.parent_ids())) in pairs:
+                        raise refuse(record.parents[1], _("These two are linked already."))
+                    pairs.add(pair)
+                rules.rules_for(model).check(change, record, None)
+                if refs and isinstance(record, Cited):
+                    record.ref = refs.take(record.ref)
+                entries.append(_stamp(change, record, AuditEntry.Action.CREATE, None))
+            records.append(record)
+            for name in (name for name, to in pointers.items() if to is model):
+                targets[name][str(record.pk)] = record
+        model.objects.bulk_create(records)
+        IndexEntry.objects.bulk_create(
+            IndexEntry(id=record.pk, project=change.project, **index.index_values(record)) for record in records
+        )
+        if refs:
+            refs.counter.save(update_fields=["last"])
+        AuditEntry.objects.bulk_create(entries)
+        _after(change, [(record, None) for record in records], around)
+
+
+def retire_many(change: Change, records: Sequence[Record]) -> None:
+    """Retire a group whose children and links are all in it, and on which nothing else rests: the caller makes sure."""
+    group = {record.pk for record in records}
+    for record in records:
+        change.require(rules.rules_for(type(record)).writers)
+    for record in records:
+        if group.isdisjoint(record.parent_ids()):
+            rules.rules_for(type(record)).check_retire(change, record)
+    written: list[tuple[Record, State | None]] = []
+    for batch in batches(records, BATCH):
+        entries, now = [], timezone.now()
+        for record in batch:
+            written.append((record, snapshot(record)))
+            record.retired = True
+            entries.append(_stamp(change, record, AuditEntry.Action.RETIRE, written[-1][1], now))
+        for model in {type(record) for record in batch}:
+            own = model.objects.filter(pk__in=[record.pk for record in batch if type(record) is model])
+            own.update(retired=True, version=models.F("version") + 1, updated_at=now)
+        IndexEntry.objects.filter(pk__in=[record.pk for record in batch]).update(retired=True)
+        AuditEntry.objects.bulk_create(entries)
+    _after(change, written, _plainly)
+
+
+def _stamp(change: Change, record: Record, action: str, before: State | None, now: Any = None) -> AuditEntry:
+    for guard in rules.guards:
+        guard(change, record, before)
+    record.version += 1
+    record.updated_at = now or timezone.now()
+    if before is None:
+        record.created_at = record.updated_at
+    return change.next_entry(record, action)
+
+
+def _after(change: Change, written: Sequence[tuple[Record, State | None]], around: Around) -> None:
+    for record, before in written:
+        change.touch(type(record), [record.pk])
+        with around(record.pk):
+            rules.rules_for(type(record)).after(change, record, before)
+
+
+def _live(change: Change, model: Any, ids: Iterable[Any]) -> dict[str, Any]:
+    found = model.objects.filter(pk__in=set(ids) - {None, ""}).order_by()
+    return {str(each.pk): each for each in found if each.project_id == change.project.pk and not each.retired}
+
+
+def _linked(model: type[Link], rows: Sequence[Values]) -> set[tuple[Any, ...]]:
+    first = model.parents[0]
+    links = model.objects.live().filter(**{f"{first}__in": {row.get(first) for row in rows}})
+    return set(links.order_by().values_list(*model.parents))
+
+
+class _References:
+    """Gives out references from memory. Those that the rows ask for are kept free for them."""
+
+    def __init__(self, change: Change, model: type[Cited], rows: Sequence[Values]) -> None:
+        used = IndexEntry.objects.filter(project=change.project).exclude(ref_key="")
+        self.taken = set(used.values_list("ref_key", flat=True))
+        self.wanted = {index.fold(row.get("ref") or "") for row in rows}
+        self.counter, _created = Counter.objects.get_or_create(project=change.project, prefix=model.prefix)
+
+    def take(self, ref: str) -> str:
+        while not ref:
+            self.counter.last += 1
+            key = index.fold(str(self.counter))
+            ref = "" if key in self.taken or key in self.wanted else str(self.counter)
+        if index.fold(ref) in self.taken:
+            raise refuse("ref", _("{ref} is taken. A reference is never used twice.").format(ref=ref))
+        self.taken.add(index.fold(ref))
+        return ref
