@@ -58,6 +58,21 @@ def _negating_gates(model: Model) -> list[str]:
     return negating
 
 
+def _coinciding_gates(model: Model, frequencies: _Findings) -> list[str]:
+    """Gates that need two different initiating events at once. They would add a silent zero to the rate."""
+    initiated, found = set(frequencies.names), []
+    for name in model.order if initiated else ():
+        gate = model.gates[name]
+        masks = [frequencies.masks[source] for source in set(gate.inputs) & initiated]
+        k = {"or": 1, "vote": gate.k or 1}.get(gate.kind, len(set(gate.inputs)))
+        needed = k - len(set(gate.inputs) - initiated)
+        if needed > 0:
+            initiated.add(name)
+        if needed > 1 and sum(masks).bit_count() == sum(mask.bit_count() for mask in masks):
+            found.append(name)
+    return found
+
+
 def _witness(circuit: Circuit, truth: Floats, root: int) -> list[int]:
     """One cut set among the leaves that are true. Taking the low edge when possible keeps it minimal."""
     found: list[int] = []
@@ -93,7 +108,7 @@ class Judge:
         self.computed = _Findings(model, [e.name for e in events if isinstance(e.failure, Computed)])
         self.frequencies = _Findings(model, [e.name for e in events if isinstance(e.failure, Frequency)])
         self.undeveloped = _Findings(model, [e.name for e in events if e.undeveloped and e.failure])
-        self._model = model
+        self.coinciding = _Findings(model, _coinciding_gates(model, self.frequencies))
         self._probes: Floats | None = None
 
     def _probe(self) -> Floats:
@@ -122,11 +137,11 @@ class Judge:
             return Message(
                 "The cut set {names} holds only fixed probabilities, so it has no failure rate.", names=names
             )
-        if upper and any(self.initiating) and not self._probe()[upper, [FAILED, INTENSITY], 1].any():
+        names = self.coinciding.under(gate)
+        if names or (upper and any(self.initiating) and not self._probe()[upper, [FAILED, INTENSITY], 1].any()):
             return Message(
-                "Every cut set of {gate} needs two initiating frequencies at the same instant. "
-                "Give all but one of them a duration.",
-                gate=gate,
+                "{gate} needs two initiating frequencies at the same instant. Give all but one of them a duration.",
+                gate=names or gate,
             )
         return None
 

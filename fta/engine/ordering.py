@@ -62,10 +62,10 @@ class Module:
         for gate in reversed(self.gates):
             for node in self.inputs[gate]:
                 weight[node] += weight[gate] / len(self.inputs[gate])
+        yield self.depth_first(lambda node: (-depth[node], -self.uses[node]))
         yield self.depth_first(lambda node: -weight[node])
         largest_first = self.depth_first(lambda node: -size[node])
         yield self._drawn_together(largest_first)
-        yield self.depth_first(lambda node: (-depth[node], -self.uses[node]))
         yield self.depth_first(lambda node: size[node])
         yield largest_first
         yield self.depth_first(lambda node: (-self.uses[node], -size[node]))

@@ -16,11 +16,13 @@ from fta.engine.ordering import AND, XOR, Module
 
 SMALL = 1 << 15
 """Nodes, and cache entries, of an attempt that is made in the caller's own process."""
+_TRIALS = ((100_000, 6), (700_000, 4), (12_000_000, 3))
+"""Nodes allowed, and how many of the orders are tried with them."""
 
 
 def new_manager(capacity: int) -> BCDDManager:
     # A cache much smaller than the diagram makes operations repeat their work exponentially.
-    return BCDDManager(capacity, max(min(capacity // 2, 1 << 23), min(capacity, SMALL), 1024), 1)
+    return BCDDManager(capacity, max(min(capacity // 3, 1 << 23), min(capacity, SMALL), 1024), 1)
 
 
 def variables(module: Module, manager: BCDDManager, order: Sequence[int]) -> dict[int, BCDDFunction]:
@@ -51,6 +53,8 @@ class _Attempt:
         self.order = order
         self.guarded = guarded
         self.gates_done = 0
+        self.load = 0
+        """Nodes in use when the last gate was begun."""
 
     def _combine(self, operator: int, inputs: list[BCDDFunction]) -> BCDDFunction:
         manager = inputs[0].manager
@@ -73,6 +77,7 @@ class _Attempt:
             functions = variables(module, manager, self.order)
             for self.gates_done, gate in enumerate(module.gates):
                 tick(self.gates_done / len(module.gates))
+                self.load = manager.approx_num_inner_nodes()
                 operator, literals = module.formulas[gate]
                 functions[gate] = self._combine(operator, [signed(functions, literal) for literal in literals])
                 for node in module.inputs[gate]:
@@ -97,15 +102,11 @@ def build_small(module: Module, limit: int, path: str, tick: Tick) -> list[int] 
 def build_large(module: Module, limit: int, path: str, tick: Tick) -> list[int] | None:
     """The same for any size up to `limit` nodes. Only the orders that got furthest go on to the next, larger trial."""
     attempts = [_Attempt(module, list(order)) for order in dict.fromkeys(map(tuple, module.orders()))]
-    leaders, capacity = attempts, 1 << 17
-    while capacity < limit and len(leaders) > 1:
-        for attempt in leaders:
-            if attempt.run(capacity, path, tick):
+    for capacity, count in (*_TRIALS, (limit, 2)):
+        for attempt in attempts[:count]:
+            if attempt.run(min(capacity, limit), path, tick):
                 return attempt.order
-        attempts.sort(key=lambda attempt: -attempt.gates_done)
-        close = [attempt for attempt in attempts if attempt.gates_done >= 0.9 * attempts[0].gates_done]
-        leaders, capacity = close[: max(2, (len(leaders) + 1) // 2)], capacity * 6
-    for attempt in attempts[: 3 if limit > 1 << 20 else None]:
-        if attempt.run(limit, path, tick):
-            return attempt.order
+        if capacity >= limit:
+            break
+        attempts.sort(key=lambda attempt: (-attempt.gates_done, attempt.load))
     return None

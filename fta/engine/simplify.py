@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from fta.engine.logic import TRUE, Logic
 from fta.engine.ordering import AND
 
+_ROUNDS = 4
 Rule = Callable[[Logic, int, Callable[[int], int]], int]
 """Makes a node anew in the new logic, given a way to carry old literals over."""
 
@@ -163,9 +164,31 @@ def _gather_independent(logic: Logic, roots: Sequence[int]) -> tuple[Logic, list
     return _rewritten(logic, roots, logic.walk(roots), rule)
 
 
+def _assume_inputs(logic: Logic, roots: Sequence[int]) -> tuple[Logic, list[int]]:
+    """Inside a module that is an AND, its own inputs may be taken as true wherever else they appear."""
+    if len(roots) > 1:
+        return logic, list(roots)
+    owners = {node for node in _Visits(logic, roots).modules if logic.operators[node] == AND}
+    known = {literal ^ sign: TRUE ^ sign for node in owners for literal in logic.inputs[node] for sign in (0, 1)}
+
+    def rule(new: Logic, node: int, carried: Callable[[int], int]) -> int:
+        inputs = logic.inputs[node]
+        return new.all_of(
+            map(carried, inputs if node in owners else [known.get(literal, literal) for literal in inputs])
+        )
+
+    return _rewritten(logic, roots, logic.walk(roots), rule)
+
+
 def simplify(logic: Logic, roots: Sequence[int]) -> tuple[Logic, list[int], set[int]]:
     """Equal logic, the roots in it, and its modules: the nodes that share nothing under them with any other part."""
     simpler = list(roots)
-    for step in (*(_flatten, _factor) * 4, _flatten, _join_companions, _gather_independent):
+    for _ in range(_ROUNDS):
+        size = sum(map(len, logic.inputs))
+        for step in (_flatten, _assume_inputs, _factor):
+            logic, simpler = step(logic, simpler)
+        if sum(map(len, logic.inputs)) == size:
+            break
+    for step in (_flatten, _join_companions, _gather_independent):
         logic, simpler = step(logic, simpler)
     return logic, simpler, _Visits(logic, simpler).modules
