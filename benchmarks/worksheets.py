@@ -54,6 +54,7 @@ class Sheet:
         self.grid = WorksheetGrid(self.study)
         self.url = f"{self.study.get_absolute_url()}grid/deviations/"
         self.row, self.seq, self.comment = str(row.pk), self.grid.head(), ""
+        self.new_row = self.row
 
     def edit(self, **edit: Any) -> None:
         edit = {"id": str(uuid4()), "op": "set", "row": self.row, **edit}
@@ -70,8 +71,8 @@ class Sheet:
         self.edit(row=self.new_row, column="causes", text=f"A new cause {next(NUMBERS)}")
 
     def add_row(self) -> None:
-        self.new_row = str(uuid4())
-        self.edit(op="add", row=self.new_row, after=self.row, cells={"element": "Element 0", "guide_word": "No"})
+        self.last, self.new_row = self.new_row, str(uuid4())
+        self.edit(op="add", row=self.new_row, after=self.last, cells={"element": "Element 0", "guide_word": "No"})
 
     def open(self) -> None:
         assert self.client.get(self.study.get_absolute_url()).status_code == 200
@@ -106,6 +107,15 @@ def on_the_server(sheets: list[Sheet]) -> bool:
     return holds
 
 
+def delay_of_an_edit(sheet: Sheet, page: Any) -> float:
+    start = time.perf_counter()
+    text = f"Remark {next(NUMBERS)}"
+    sheet.add_row()
+    sheet.edit(row=sheet.new_row, column="comment", text=text)
+    page.wait_for_selector(f"td:text-is('{text}')", state="attached")
+    return time.perf_counter() - start
+
+
 def in_the_browser(sheets: list[Sheet]) -> bool:
     from django.core.wsgi import get_wsgi_application
     from playwright.sync_api import sync_playwright
@@ -131,10 +141,12 @@ def in_the_browser(sheets: list[Sheet]) -> bool:
             page.wait_for_selector(".worksheet[data-complete]", timeout=120_000)
             read = time.perf_counter() - start
             frames = sorted(page.evaluate(SCROLL))
-            print(
-                f"{size} rows: all read after {read:.1f} s; a frame of scrolling takes "
-                f"{statistics.median(frames):.0f} ms, and {frames[len(frames) * 95 // 100]:.0f} ms at the 95th percentile"
-            )
+            usual, slow = statistics.median(frames), frames[len(frames) * 95 // 100]
+            print(f"{size} rows: all read after {read:.1f} s; frames take {usual:.0f} ms, 95 % within {slow:.0f} ms")
+            page.keyboard.press("Control+End")
+            delay = max(delay_of_an_edit(sheet, page) for _ in range(8))
+            print(f"  another person's edit shows within {delay:.1f} s, limit 3 s")
+            holds &= delay <= 3
     return holds
 
 

@@ -12,8 +12,8 @@ from hazardlog.core.changes import Change
 from hazardlog.core.cleaning import clean_text
 from hazardlog.core.grid import Cell, Choice, Column, Field, Grid, Linked, Option, RecordChoice, extra_columns
 from hazardlog.core.grid.columns import says
-from hazardlog.core.grid.links import made_together
-from hazardlog.core.models import Record
+from hazardlog.core.grid.links import made_together, retire_unused
+from hazardlog.core.models import AuditEntry, Record
 from hazardlog.hazards.models import Hazard, HazardOrigin, RiskMatrix, Status, SystemElement
 from hazardlog.hazards.services.matrix import matrix_of
 from hazardlog.hazards.services.reuse import existing
@@ -24,6 +24,17 @@ from hazop.services.coverage import Result
 
 #: Typed for a deviation, it means "nothing credible"; typed for a hazard, "make this deviation one".
 NOTHING, NEW_HAZARD = "-", "+"
+
+
+class ElementChoice(RecordChoice):
+    def write(self, change: Change, row: Any, was: str, text: str, renames: bool) -> None:
+        """A name that was mistyped in this cell goes when it is put right, or coverage would wait for it for ever."""
+        element = row.element
+        super().write(change, row, was, text, renames)
+        made_in = AuditEntry.objects.filter(record_id=element.pk).values("change_id")
+        made_with = AuditEntry.objects.filter(change_id__in=made_in).values_list("record_id", flat=True)
+        if element.version == 1 and set(made_with[:3]) == {element.pk, row.pk}:
+            retire_unused(change, element)
 
 
 class DeviationText(Column):
@@ -76,7 +87,7 @@ class Hazards(Linked):
         origin = HazardOrigin.objects.live().filter(hazard=record, source=holder.pk).first()
         services.leave_hazard(change, holder, record)
         if origin and record.version == 1 and made_together(origin, record):
-            self.retire_unused(change, record)
+            retire_unused(change, record)
 
 
 def _name(record: Any) -> str:
@@ -96,7 +107,7 @@ class WorksheetGrid(Grid[Deviation]):
     def columns(self) -> Sequence[Column]:
         study = self.record
         return [
-            RecordChoice(
+            ElementChoice(
                 Deviation,
                 "element",
                 study.elements.filter(retired=False),

@@ -84,12 +84,13 @@ def test_text_for_a_row_that_somebody_removed_is_kept(mine, theirs):
     expect(theirs.column("comment")).to_have_text(["Worth keeping", ""])
 
 
-def test_refused_text_and_an_unfinished_row_outlive_a_reload(mine):
+def test_refused_text_and_an_unfinished_row_outlive_the_page(mine):
     mine.fill(1, "guide_word", "Sideways")
     mine.press("Control+End")
     mine.type("No guide word yet\n")
     expect(mine.problems).to_contain_text("“Sideways” is not one of")
-    mine.page.reload()
+    mine.page.goto("/p/line/")
+    mine.page.click("text=A worksheet has unsaved edits")
     expect(mine.cell(1, "guide_word")).to_contain_text("Sideways")
     expect(mine.cell(3, "guide_word")).to_have_text("Needed to save the row")
     mine.fill(1, "guide_word", "rev")
@@ -156,6 +157,30 @@ def test_an_edit_whose_answer_was_lost_is_written_once(mine):
     expect(mine.cell(1, "actions")).to_have_text("A01 Only once")
     mine.saved()
     assert Action.objects.count() == 1
+
+
+def test_two_tabs_send_a_waiting_edit_once(mine, address):
+    context = mine.page.context
+    context.route(re.compile("/grid/deviations/"), lambda route: route.abort())
+    mine.fill(1, "actions", "Only once")
+    mine.reaches("offline")
+    second = Worksheet(context.new_page(), address)
+    expect(second.cell(1, "actions")).to_contain_text("Only once")
+    context.unroute_all()
+    for tab in (mine, second):
+        tab.saved()
+        expect(tab.cell(1, "actions")).to_have_text("A01 Only once")
+    assert Action.objects.count() == 1
+
+
+def test_a_browser_that_cannot_store_says_so_and_still_sends(mine):
+    mine.page.evaluate("() => { Storage.prototype.setItem = () => { throw new Error('full'); }; }")
+    mine.page.context.set_offline(True)
+    mine.fill(1, "title", "In memory only")
+    mine.reaches("unstored")
+    mine.page.context.set_offline(False)
+    mine.saved()
+    assert titles()[0] == "In memory only"
 
 
 def test_an_edit_that_fails_on_the_server_does_not_hold_up_the_next(mine):

@@ -137,6 +137,14 @@ def test_ticked_cells_become_nothing_credible_once(site, scribe, row, study):
     assert [found["cells"].get("comment") for found in scribe.rows()] == [None, "Binary signal", "Binary signal"]
 
 
+def test_a_mistyped_element_goes_when_it_is_put_right_but_a_listed_one_stays(scribe, study, make):
+    make(Element, study=study, name="Listed")
+    row = scribe.add(element="Pmup", guide_word="No")
+    for name in ("Listed", "Pump"):
+        scribe.type(row, "element", name)
+    assert [element.name for element in Element.objects.live()] == ["Listed", "Pump"]
+
+
 def test_names_are_unique_and_stay_in_their_study(study, row, write):
     with pytest.raises(ValidationError, match="already"), write() as change:
         change.create(Element, study=study, name="route  REQUEST")

@@ -40,6 +40,13 @@ def made_together(first: Record, second: Record) -> bool:
     return len(set(made.values_list("change_id", flat=True))) == 1
 
 
+def retire_unused(change: Change, record: Record) -> None:
+    """For a record that was typed in a cell and has just been taken out of it."""
+    if relations.family(record) == [record] and not relations.users_of([record]):
+        change.reason = change.reason or str(_TAKEN_OUT)
+        change.retire(record)
+
+
 def _revived(change: Change, record: Record) -> Record:
     """For undo, and for cut and paste. `Change.restore` would put the record back in its old cell too."""
     if not says(AuditEntry.objects.get(record_id=record.pk, version=record.version).reason, _TAKEN_OUT):
@@ -206,9 +213,4 @@ class Linked(Listed):
         link = self.link.objects.live().get(**{self.near: holder.pk, self.far: record.pk})
         change.retire(link)
         if made_together(link, record) and set(index.words(record)) <= {record.ref, record.title}:
-            self.retire_unused(change, record)
-
-    def retire_unused(self, change: Change, record: Record) -> None:
-        if relations.family(record) == [record] and not relations.users_of([record]):
-            change.reason = change.reason or str(_TAKEN_OUT)
-            change.retire(record)
+            retire_unused(change, record)

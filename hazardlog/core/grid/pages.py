@@ -13,8 +13,9 @@ from django.utils.translation import gettext as _
 
 from hazardlog.core.access import ProjectRequest
 from hazardlog.core.display import field_label, value_of
+from hazardlog.core.furniture import panel
 from hazardlog.core.grid.sheet import Grid
-from hazardlog.core.models import Record
+from hazardlog.core.models import Project, Record
 from hazardlog.core.views import Pages
 
 R = TypeVar("R", bound=Record)
@@ -45,3 +46,8 @@ class SheetPages(Pages[R]):
 
     def about(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
         return self.tab(request, self.get(request, pk), "core/grid/about.html")
+
+
+@panel(Project, "core/grid/reminder.html", place="bar")
+def remind_of_unsaved_edits(request: ProjectRequest, project: Project) -> dict[str, Any]:
+    return {}

@@ -96,6 +96,7 @@ export class Editor extends EventTarget {
     if (!this.open) return;
     const { column } = this.cursor;
     this.#keep();
+    if (this.input.classList.contains("away")) this.view.reveal(this.open.row, this.open.key);
     this.place();
     if (column.kind === "choice") this.suggestions.forChoice(column, false);
     this.#suggestLine();

@@ -61,7 +61,10 @@ class Grid {
     });
     sync.addEventListener("saved", ({ detail }) => queueMicrotask(() => view.flash(detail.row, detail.column)));
     // The summary is drawn, and escaped, by the server's template.
-    sync.addEventListener("summary", ({ detail }) => (root.querySelector(".grid-summary").innerHTML = detail));
+    let summary = "";
+    sync.addEventListener("summary", ({ detail }) => {
+      if (detail !== summary) root.querySelector(".grid-summary").innerHTML = summary = detail;
+    });
     document.addEventListener("visibilitychange", () => document.hidden && editor.commit());
     addEventListener("pagehide", () => {
       editor.commit();

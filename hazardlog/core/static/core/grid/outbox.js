@@ -7,27 +7,33 @@ export function newId() {
   return "10000000-1000-4000-8000-100000000000".replace(/[018]/g, digit);
 }
 
+const prefixOf = (user, address) => `hazardlog:grid:${user}:${address}`;
+
+export function storedEdits(user, address = "") {
+  try {
+    const keys = Object.keys(localStorage).filter((key) => key.startsWith(prefixOf(user, address)));
+    return keys.map((key) => JSON.parse(localStorage.getItem(key))).sort((a, b) => a.n - b.n);
+  } catch {
+    return [];
+  }
+}
+
 export class Outbox {
   edits = new Set();
   unstored = new Set();
   #byRow = new Map();
   #last = 0;
+  #settled = new Set();
 
   constructor(user, address) {
-    this.prefix = `hazardlog:grid:${user}:${address}:`;
-    for (const edit of this.#stored().sort((a, b) => a.n - b.n)) {
+    this.prefix = prefixOf(user, address);
+    for (const edit of storedEdits(user, address)) {
       this.#hold(edit);
       this.#last = edit.n;
     }
-  }
-
-  #stored() {
-    try {
-      const keys = Object.keys(localStorage).filter((key) => key.startsWith(this.prefix));
-      return keys.map((key) => JSON.parse(localStorage.getItem(key)));
-    } catch {
-      return [];
-    }
+    addEventListener("storage", ({ key, newValue }) => {
+      if (key?.startsWith(this.prefix) && newValue === null) this.#settled.add(key.slice(this.prefix.length));
+    });
   }
 
   #hold(edit) {
@@ -37,7 +43,7 @@ export class Outbox {
 
   stamp(values) {
     this.#last = Math.max(this.#last + 1, Date.now() * 1000);
-    return { ...values, id: newId(), n: this.#last };
+    return { ...values, id: newId(), n: this.#last, page: location.pathname };
   }
 
   of(row) {
@@ -66,7 +72,7 @@ export class Outbox {
 
   // Another tab has sent or discarded it.
   isSettled(edit) {
-    return !this.unstored.has(edit.id) && localStorage.getItem(this.prefix + edit.id) === null;
+    return this.#settled.has(edit.id);
   }
 
   unstore(edit) {

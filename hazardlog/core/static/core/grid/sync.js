@@ -47,8 +47,8 @@ export class Sync extends EventTarget {
       this.state = "online";
     } catch (error) {
       this.#polled = Date.now();
-      if (!(error instanceof Trouble)) throw error;
       this.state = ["signed-out", "no-access"].includes(error.message) ? error.message : "offline";
+      if (!(error instanceof Trouble)) throw error;
     } finally {
       this.#busy = false;
       this.dispatchEvent(new Event("state"));
@@ -85,7 +85,7 @@ export class Sync extends EventTarget {
   // The page is closing. Whatever does not arrive is sent when it is next opened.
   flush() {
     const batch = this.#batch(BATCH);
-    if (batch.length) this.#post(batch).catch(() => {});
+    if (batch.length && this.state === "online") this.#post(batch).catch(() => {});
   }
 
   // The edits that can go now, each with its form on the wire and the cell edits that a new row `rests` on.
@@ -109,7 +109,7 @@ export class Sync extends EventTarget {
 
   #wire(edit, placed) {
     const { sheet } = this;
-    const { failure, sent, n, ...wire } = edit;
+    const { failure, sent, stalled, n, page, ...wire } = edit;
     let rests = [];
     if (edit.op === "add" || edit.op === "move") {
       const above = sheet.order.slice(0, Math.max(0, sheet.order.indexOf(edit.row)));
@@ -136,6 +136,7 @@ export class Sync extends EventTarget {
     try {
       answer = await this.#post(batch);
     } catch (error) {
+      for (const { edit } of batch) if (this.outbox.edits.has(edit)) this.outbox.update(edit, { stalled: true });
       // One edit that the server cannot take must not hold up the others for ever.
       if (error.message !== "server-error" || ++this.#errors <= TRIES_ON_SERVER_ERROR) throw error;
       answer = { seq: this.sheet.seq, rows: [], results: { [batch[0].edit.id]: { outcome: "error" } } };
