@@ -111,7 +111,7 @@ LINK = Layout(
         Section(
             _("Freshness timer"),
             [
-                Entry("timer.step_ms", _("Step"), unit=MILLISECONDS, default="16"),
+                Entry("timer.step_ms", _("Timer step"), unit=MILLISECONDS, default="16"),
                 Entry("timer.ceiling_ms", _("Stops at"), unit=MILLISECONDS, default="4000"),
                 Entry("timer.periods", _("Stale after this many periods"), default="3"),
                 Entry("jitter_ms", _("A telegram may be late by"), unit=MILLISECONDS, help=_("If empty, 0.")),
@@ -119,6 +119,6 @@ LINK = Layout(
         ),
     ],
     drawing=_time_used,
-    drawing_title=_("The signals whose slowest detection comes nearest to the time limit"),
+    drawing_title=_("Slowest detection against the time limit, among the faults that are detected"),
     tones={IN_TIME: "good", LATE: "warn", MISSED: "bad"},
 )

@@ -35,7 +35,7 @@ from hazardlog.hazards.models import Hazard
 
 SAMPLES_SHOWN = 1000
 FAULTS_PER_PAGE = 100
-_REJECTIONS = dict.fromkeys([NO_DATA, *(mechanism.value for mechanism in Mechanism)], "bad")
+_REJECTIONS: dict[str, str] = dict.fromkeys([NO_DATA, *(mechanism.value for mechanism in Mechanism)], "bad")
 
 #: Other things that a fault can become, added by packages that this one may not import. Each function gives the
 #: button's label, the kind of record that it makes, and the address that it posts to.

@@ -21,6 +21,7 @@ from fta.studies.services.studies import checked, revise
 from fta.studies.views import StudyFilter
 from hazardlog.core.api.serializers import MessageField, RecordSerializer, StrictSerializer
 from hazardlog.core.api.viewsets import ProjectViewMixin, RecordViewSet
+from hazardlog.core.cleaning import assign
 from hazardlog.core.errors import refuse
 from hazardlog.core.models import Record
 from hazardlog.core.translation import say
@@ -94,7 +95,8 @@ class StudyViewSet(RecordViewSet):
     @action(detail=False, methods=["post"], url_path="calculate")
     def trial(self, request: Any) -> Response:
         """The whole result of a study that is not stored. Any member may ask."""
-        study = Study(project=self.project, **self.read(TrialStudySerializer))
+        study, body = Study(project=self.project), self.read(TrialStudySerializer)
+        assign(study, {"name": Study.Type(body["type"]).label, **body})
         resolved, result = checked(study)
         if resolved.cause:
             raise refuse("", resolved.cause)
@@ -105,7 +107,7 @@ class StudyViewSet(RecordViewSet):
 class MadeRecordSerializer(serializers.Serializer):
     id = serializers.UUIDField()
     kind = serializers.CharField()
-    label = serializers.CharField(source="__str__")
+    title = serializers.CharField(source="__str__")
 
 
 class StudyAction(ProjectViewMixin, GenericViewSet):

@@ -5,4 +5,4 @@ from hazardlog.core.furniture import Section, add_nav
 
 urlpatterns = PAGES.urls()
 
-add_nav(Section.ANALYSIS, _("Redundancy and diagnostics"), "reliability-study-list", 60)
+add_nav(Section.ANALYSIS, _("Studies"), "reliability-study-list", 60)

@@ -126,8 +126,8 @@ _AXIS = [
         switch=lambda row: "list" if "values" in row else "range",
     ),
     numbers("values", _("Values"), None, required=True, when=_LIST),
-    Entry("from", _("From"), required=True, when=_RANGE),
-    Entry("to", _("To"), required=True, when=_RANGE),
+    Entry("from", _("First value"), required=True, when=_RANGE),
+    Entry("to", _("Last value"), required=True, when=_RANGE),
     Entry("points", _("Points"), required=True, when=_RANGE),
     choice("log", _("Logarithmic"), YES_NO, when=_RANGE),
 ]

@@ -21,7 +21,7 @@ MAX_TRANSITIONS = 2000
 MAX_PARAMETERS = 200
 
 MODEL_KEYS = ("parameters", "states", "transitions", "initial")
-CONDITIONS = {"up": Message("Working"), "safe": Message("Failed safe"), "dangerous": Message("Failed dangerous")}
+CONDITIONS = {"up": Message("Operating"), "safe": Message("Failed safe"), "dangerous": Message("Failed dangerous")}
 
 
 class Transition(NamedTuple):
@@ -105,8 +105,7 @@ def _parameters(study: Fields) -> dict[str, Expression]:
         raise fields.error("", Message("A model may have at most {limit} parameters.", limit=MAX_PARAMETERS))
     spellings = units.parse_fraction, units.parse_rate, units.parse_hours
     found = {}
-    # By name, so that inputs with the same hash give the same result whatever the order of their keys.
-    for name in sorted(fields.data):
+    for name in fields.data:
         with at(fields.place(reader.shown(name))):
             check_parameter_name(name)
         found[name] = fields.need(name, lambda value: _expression(value, fields.data, *spellings))

@@ -146,7 +146,8 @@ def _describe(model: Model, rates: np.ndarray, report: Report) -> None:
     report.put("model", {"initial": names[model.start], "states": states, "transitions": arrows})
     if values:
         headings = [Heading("name", Message("Parameter")), Heading("expression", Message("Given as"))]
-        body = [(name, model.parameters[name].text, value) for name, value in values.items()]
+        # By name, so that inputs with the same hash give the same result whatever the order of their keys.
+        body = [(name, model.parameters[name].text, value) for name, value in sorted(values.items())]
         report.table("parameters", Message("Parameters"), [*headings, Heading("value", Message("Value"))], body)
     for index in np.flatnonzero(~ctmc.reachable(rates, np.arange(len(names)) == model.start)):
         report.warn(Message("The state “{name}” cannot be reached from the initial state.", name=names[index]))

@@ -40,6 +40,8 @@ def check_links(project: Project, inputs: Sheet) -> None:
                 link.pop("factor", None)
             elif link["take"] not in RATES:
                 raise InputError(Message("Only a rate can be multiplied by a factor."))
+            if link["take"] == DIAGRAM and path != "channel":
+                raise _misplaced(link, path)
             source = found[key] = found.get(key) or index.find(project, key)
             if source is None:
                 raise InputError(Message("There is no such record in this project."))
@@ -63,9 +65,11 @@ def check_places(study: Study) -> None:
     fitting = {id(value) for entry, value in values if isinstance(value, dict) and value.get("take") in entry.takes}
     for path, link in links_in(study.inputs).items():
         if id(link) not in fitting:
-            raise InputError(
-                Message("This input cannot take a record's {figure}.", figure=TAKES[link["take"]].label), path
-            )
+            raise _misplaced(link, path)
+
+
+def _misplaced(link: Link, path: str) -> InputError:
+    return InputError(Message("This input cannot take a record's {figure}.", figure=TAKES[link["take"]].label), path)
 
 
 @dataclass

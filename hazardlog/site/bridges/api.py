@@ -50,7 +50,7 @@ class AddHazopRow(StudyAction):
 
 
 class PrintedFigureSerializer(serializers.Serializer):
-    label = serializers.CharField()
+    figure = serializers.CharField(source="label")
     printed = serializers.CharField()
     ours = serializers.JSONField(allow_null=True)
     unit = serializers.CharField()

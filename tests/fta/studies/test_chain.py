@@ -126,6 +126,11 @@ def test_links_are_refused_where_they_mean_nothing(make, other_project, users):
         assert refusal.value.field.startswith(f"inputs.{key}")
 
 
+def test_a_diagram_cannot_be_a_link_to_a_diagram(make):
+    with pytest.raises(InputError, match="cannot take"):
+        diagram(make, 1e-6, diagram=link_to(diagram(make, 1e-6), "diagram"))
+
+
 def test_a_cost_study_follows_a_part_through_its_diagram(make, write):
     board = part(make, rate=1e-4)
     channel = link_to(diagram(make, link_to(board, "rate")), "diagram")
