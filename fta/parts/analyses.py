@@ -130,10 +130,8 @@ class Analysis:
         figures = self.result.figures
         if not figures.rate:
             return []
-        return [
-            Survival(t, reliability(figures.rate, t), figures.split and reliability(figures.split.dangerous, t))
-            for t in times
-        ]
+        rate, split = figures.rate, figures.split
+        return [Survival(t, reliability(rate, t), reliability(split.dangerous, t) if split else None) for t in times]
 
     def criticality(self) -> list[Criticality]:
         """By severity, over this assembly's mission time. There is none until the FMECA is complete."""

@@ -48,7 +48,7 @@ class LinkHazardForm(ChangeForm):
 
 
 class CopyModesForm(PreviewsVerdicts):
-    source = forms.ModelChoiceField(None, label=_("Copy the failure modes of"))
+    source = forms.ModelChoiceField(Part.objects.none(), label=_("Copy the failure modes of"))
 
     def __init__(self, *args: Any, record: Part, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

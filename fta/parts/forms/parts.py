@@ -178,7 +178,7 @@ class ConfirmTypesForm(PreviewsVerdicts):
 
 class CopyLibraryForm(ChangeForm):
     library_parts = forms.ModelMultipleChoiceField(
-        None, label=_("Library parts to copy"), widget=forms.CheckboxSelectMultiple
+        LibraryPart.objects.none(), label=_("Library parts to copy"), widget=forms.CheckboxSelectMultiple
     )
 
     def __init__(self, *args: Any, user: User, source: str, **kwargs: Any) -> None:

@@ -13,10 +13,8 @@ from fta.sources import OfferedRate
 from hazardlog.core.messages import Message
 from hazardlog.hazards.models import Verdict
 
-FIGURE_FIELDS = (
-    *("rate", "cause", "mttr", "mttr_cause", "split_cause"),
-    *("safe", "detected", "undetected", "no_effect", "lines", "gaps", "modes"),
-)
+NUMBER_FIELDS = ("rate", "mttr", "safe", "detected", "undetected", "no_effect", "lines", "gaps", "modes")
+CAUSE_FIELDS = ("cause", "mttr_cause", "split_cause")
 
 
 def _message(stored: Any) -> Message | None:
@@ -25,16 +23,15 @@ def _message(stored: Any) -> Message | None:
 
 def figure_values(figures: Figures) -> dict[str, Any]:
     values = vars(figures) | (vars(figures.split) if figures.split else {})
-    return {name: v.to_json() if isinstance(v := values.get(name), Message) else v for name in FIGURE_FIELDS}
+    causes = {name: values[name] and values[name].to_json() for name in CAUSE_FIELDS}
+    return {name: values.get(name) for name in NUMBER_FIELDS} | causes
 
 
 def figures_of(values: dict[str, Any]) -> Figures:
     rates = [values[name] for name in ("safe", "detected", "undetected", "no_effect")]
-    return Figures(
-        split=None if rates[0] is None else Split(*rates),
-        **{name: values[name] for name in ("rate", "mttr", "lines", "gaps", "modes")},
-        **{name: _message(values[name]) for name in ("cause", "mttr_cause", "split_cause")},
-    )
+    known: dict[str, Any] = {name: values[name] for name in ("rate", "mttr", "lines", "gaps", "modes")}
+    known |= {name: _message(values[name]) for name in CAUSE_FIELDS if name in values}
+    return Figures(split=None if rates[0] is None else Split(*rates), **known)
 
 
 class Result(models.Model):

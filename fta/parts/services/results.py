@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from fta.parts.methods.rollup import Figures
 from fta.parts.models import Assembly, AssemblyResult, FailureMode, LibraryPart, ModeResult, Part, PartResult, Result
-from fta.parts.models.results import FIGURE_FIELDS, figures_of
+from fta.parts.models.results import CAUSE_FIELDS, NUMBER_FIELDS, figures_of
 from fta.parts.services.figures import assembly_result, part_results
 from fta.parts.structure import Structure
 from hazardlog.core.batches import batches
@@ -40,14 +40,26 @@ def _work_out_parts(structure: Structure, ids: Sequence[UUID]) -> tuple[list[Par
     return of_parts, of_modes
 
 
+def _part_rows(assemblies: Sequence[UUID]) -> list[dict[str, Any]]:
+    """The stored figures of these assemblies' parts. A total names only the first part that lacks a figure, so only
+    the first of each kind of row is read with its causes, which take longer to read than all the rest."""
+    stored = PartResult.objects.filter(above__in=assemblies).order_by("part__created_at", "part__ref")
+    rows: list[Any] = list(stored.values("pk", "above", "inputs_hash", "flagged", *NUMBER_FIELDS))
+    firsts = {(r["above"], r["lines"], *(r[n] is None for n in ("rate", "mttr", "safe"))): r for r in reversed(rows)}
+    for batch in batches(firsts.values()):
+        by_id = {row["pk"]: row for row in batch}
+        for causes in PartResult.objects.filter(pk__in=by_id).values("pk", *CAUSE_FIELDS):
+            by_id[causes["pk"]].update(causes)
+    return rows
+
+
 def _work_out_assemblies(structure: Structure, ids: set[UUID]) -> list[AssemblyResult]:
     """From the stored results of their parts, and of the sub-assemblies that are not among them."""
     members: dict[UUID, list[tuple[Figures, str]]] = {pk: [] for pk in ids}
     flagged = set()
     for batch in batches(ids):
-        rows = PartResult.objects.filter(above__in=batch).order_by("part__created_at", "part__ref")
-        for row in rows.values("above", "inputs_hash", "flagged", *FIGURE_FIELDS):
-            members[row["above"]].append((figures_of(dict(row)), row["inputs_hash"]))
+        for row in _part_rows(batch):
+            members[row["above"]].append((figures_of(row), row["inputs_hash"]))
             if row["flagged"]:
                 flagged.add(row["above"])
     results: dict[UUID, AssemblyResult] = {}
@@ -115,8 +127,9 @@ def results_follow_their_records(project: Project) -> Iterator[str]:
     structure = Structure(project.pk)
     wrong = _differing(AssemblyResult, _work_out_assemblies(structure, set(structure.assemblies)), "software_version")
     for batch in batches(list(Part.objects.of(project).values_list("pk", flat=True)), BATCH):
-        for model, results in zip((PartResult, ModeResult), _work_out_parts(structure, batch), strict=True):
-            wrong += _differing(model, results, "software_version")
+        of_parts, of_modes = _work_out_parts(structure, batch)
+        wrong += _differing(PartResult, of_parts, "software_version")
+        wrong += _differing(ModeResult, of_modes, "software_version")
     for some in batches(wrong):
         for entry in IndexEntry.objects.filter(pk__in=[result.pk for result in some]):
             yield _("The stored failure rate of {record} does not follow from its inputs.").format(record=entry)
