@@ -23,7 +23,7 @@ CHECKS = {
     "own": Message("Not a handbook figure"),
     "printed-N2": Message("Transcribed from the row printed in Notice 2"),
     "printed-N1-unchanged": Message("Printed in Notice 1, for a model that Notice 2 left alone"),
-    "derived": Message("Computed from the part-stress model; may be 10 % off the printed row"),
+    "derived": Message("Computed from the part-stress model; may differ from the printed row by a tenth"),
 }
 
 

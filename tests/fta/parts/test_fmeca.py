@@ -84,10 +84,11 @@ def test_a_part_without_modes_leaves_no_fmeca_figures(write, board, modes):
     assert result(board).figures.split_cause == f"{extra.ref} has no failure modes yet."
 
 
-def test_a_verdict_follows_a_mode_and_its_siblings(write, modes):
+@pytest.mark.parametrize(("source", "rate"), [("mode", 20e-9), ("assembly", 420e-9)])
+def test_a_verdict_follows_the_shares(write, board, modes, source, rate):
     with write() as change:
-        hazard = hazard_on(change, modes["welded"], thr=1e-7)
-    assert (fresh(hazard).standing.verdict, fresh(hazard).standing.value) == ("met", approx(20e-9, rel=1e-6))
+        hazard = hazard_on(change, board if source == "assembly" else modes["welded"], thr=1e-6)
+    assert (fresh(hazard).standing.verdict, fresh(hazard).standing.value) == ("met", approx(rate, rel=1e-6, abs=0))
     with write() as change:
         change.update(modes["open"], share="50 %")
     assert fresh(hazard).standing.verdict == "cannot_be_judged"
