@@ -78,7 +78,7 @@ class _Picture:
             yield element("path", d=f"{rise}H{end}", fill="none", stroke=INK, stroke_width=1.5)
             if step:
                 label = _("fails: {chance}") if step.failed else _("works: {chance}")
-                yield element("text", label.format(chance=chance_text(step.chance)), x=start + 8, y=y - 6)
+                yield element("text", label.format(chance=chance_text(step.chance)), x=start + 13, y=y - 6)
             else:
                 yield element("text", _frequency(self.sheet.answer.frequency), x=start, y=y - 6, font_weight=700)
 
@@ -116,4 +116,6 @@ def draw_event_tree(sheet: Sheet, editable: bool = False, caption: str = "") -> 
         *(_end(one, right, picture.rows[one.branch.path]) for one in sheet.sequences),
         *(picture.controls() if editable else ()),
         *(element("text", line, x=8, y=height + 16 * row + 8, fill=MUTED) for row, line in enumerate(foot)),
+        # A wide tree scrolls, since it would be unreadable if it were shrunk to fit the page.
+        class_="drawing" if len(sheet.barriers) <= 5 else None,
     )

@@ -86,7 +86,7 @@ class Branch(Record):
     parents = ("tree",)
 
     tree = models.ForeignKey(EventTree, models.PROTECT, related_name="+", verbose_name=_("event tree"))
-    path = models.CharField(_("path"), max_length=100, blank=True)
+    path = models.CharField(_("path (W: worked, F: failed)"), max_length=100, blank=True)
     asks = models.ForeignKey(
         Barrier, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("barrier asked")
     )

@@ -216,7 +216,7 @@ class Migration(migrations.Migration):
                     models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name="changed"),
                 ),
                 ("retired", models.BooleanField(default=False, editable=False, verbose_name="retired")),
-                ("path", models.CharField(blank=True, max_length=100, verbose_name="path")),
+                ("path", models.CharField(blank=True, max_length=100, verbose_name="path (W: worked, F: failed)")),
                 ("safe", models.BooleanField(default=False, verbose_name="ends without an accident")),
                 ("remark", models.CharField(blank=True, max_length=1000, verbose_name="remark")),
                 (

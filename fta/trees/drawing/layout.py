@@ -120,9 +120,10 @@ def _join(place: Place, edges: dict[int, tuple[_Edge, _Edge]]) -> tuple[_Edge, _
     middle = place.children[-2 if place.condition else -1].column / 2
     for child in place.children:
         child.column -= middle
-    for edge in (left, right):
+    # The line to a condition runs out sideways at the gate's own level, where nothing else may stand.
+    for edge, column in ((left, 0.0), (right, place.condition.column if place.condition else 0.0)):
         edge.shift -= middle
-        edge.columns.append(-edge.shift)
+        edge.columns.append(column - edge.shift)
     return left, right
 
 

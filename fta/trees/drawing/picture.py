@@ -44,7 +44,8 @@ def _symbol(place: Place, count: int) -> list[Svg]:
     node = place.node
     if place.shown != Shown.WHOLE:
         where = node.name if place.shown == Shown.AGAIN else node.developed_in or f"+{len(node.inputs)}"
-        return [symbols.symbol("transfer"), element("text", _line(where, 24), y=symbols.HEIGHT + 13, font_weight=600)]
+        label = element("text", _line(where, 18), x=18, y=22, text_anchor="start", font_weight=600)
+        return [symbols.symbol("transfer"), label]
     if node.kind == "basic" and place.parent and place.parent.condition is place:
         return [symbols.symbol("condition")]
     rule = {"vote": f"≥{node.k}", "cardinality": f"{node.k}–{node.at_most}"}.get(node.kind, "")
@@ -95,7 +96,7 @@ def draw_places(
 ) -> Svg:
     """`counts` marks what is repeated, `attributes` go on each place's group, and `caption` stands at the foot."""
     width = 2 * MARGIN + WIDTH + max(place.column for place in places) * STEP_ACROSS
-    height = 2 * MARGIN + _FOOT + 8 + max(place.depth for place in places) * STEP_DOWN
+    height = 2 * MARGIN + _FOOT + max(place.depth for place in places) * STEP_DOWN
     lines = wrap(caption, int(width / 6.2), 12)
     foot = [element("text", line, x=MARGIN, y=height + 14 * row + 8, fill=MUTED) for row, line in enumerate(lines)]
     height += 14 * len(lines) + (MARGIN if lines else 0)

@@ -47,6 +47,9 @@ def test_nothing_overlaps_no_lines_cross_and_gates_are_centred(seed):
         row = [place.column for place in places if place.depth == depth]
         assert all(right - left >= 1 - 1e-9 for left, right in pairwise(row))
     for place in places:
+        if place.condition:
+            beside = [other.column for other in places if other.depth == place.depth]
+            assert not any(place.column < column < place.condition.column + 1 - 1e-9 for column in beside)
         if inputs := [child.column for child in place.children if child is not place.condition]:
             assert place.column == pytest.approx((inputs[0] + inputs[-1]) / 2)
 

@@ -3,7 +3,7 @@ import { applies, exists, run } from "./commands.js";
 import { followAddress } from "./finding.js";
 import "./pointer.js";
 import { inTurn, part, root, say, word } from "./server.js";
-import { announce, elementOf, folded, on, redraw, tree } from "./tree.js";
+import { announce, folded, on, redraw, tree } from "./tree.js";
 
 const KEYS = {
   ArrowUp: "up", ArrowDown: "down", ArrowLeft: "left", ArrowRight: "right", Home: "top",
@@ -43,8 +43,9 @@ function openMenu(x, y) {
 
 function perform(name, from) {
   canvas.focus({ preventScroll: true });
+  root.scrollIntoView({ block: "nearest" });
   if (name !== "more") return run(name);
-  const { left, bottom } = (from ?? elementOf(tree.chosen)).getBoundingClientRect();
+  const { left, bottom } = (from ?? tree.chosen.element).getBoundingClientRect();
   openMenu(left, bottom);
 }
 

@@ -123,6 +123,7 @@ panel.addEventListener("submit", (event) => {
 });
 panel.addEventListener("input", () => {
   if (unsaved.has(current.key)) return;
+  root.scrollIntoView({ block: "nearest" });
   current.element = panel.firstElementChild;
   unsaved.set(current.key, current);
   showUnsaved();

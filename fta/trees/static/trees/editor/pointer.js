@@ -1,7 +1,7 @@
 // The mouse, pen or finger on the drawing: choose, pan, and drag a node to another gate.
 import { put, run } from "./commands.js";
 import { inTurn, part, root } from "./server.js";
-import { choose, elementOf, placeOf, tree } from "./tree.js";
+import { choose, placeOf, tree } from "./tree.js";
 import * as viewport from "./viewport.js";
 
 const { BOX } = viewport;
@@ -71,7 +71,7 @@ canvas.addEventListener("pointermove", (event) => {
   if (!moved) canvas.setPointerCapture(event.pointerId);
   if (!place) viewport.pan(event.clientX - last.clientX, event.clientY - last.clientY);
   else if (!moved) {
-    elementOf(place).classList.add("leaving");
+    place.element.classList.add("leaving");
     root.append(ghost);
     carry(press);
   }

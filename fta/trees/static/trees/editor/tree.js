@@ -7,7 +7,6 @@ export const folded = kept("folded", null);
 export const tree = { places: [], titles: {}, chosen: null, light: [], lit: [], pending: false };
 let poll;
 
-export const elementOf = (place) => document.getElementById(`place-${place.number}`);
 export const placeOf = (element) => tree.places[element.closest?.(".place")?.id.slice("place-".length)];
 export const on = (name, listener) => root.addEventListener(`tree:${name}`, listener);
 export const announce = (name) => root.dispatchEvent(new Event(`tree:${name}`));
@@ -22,26 +21,28 @@ export function choose(place, scroll = true) {
   if (!place) return;
   root.querySelector(".place[aria-selected]")?.removeAttribute("aria-selected");
   tree.chosen = place;
-  elementOf(place).setAttribute("aria-selected", "true");
-  part("canvas").setAttribute("aria-activedescendant", elementOf(place).id);
+  place.element.setAttribute("aria-selected", "true");
+  part("canvas").setAttribute("aria-activedescendant", place.element.id);
   if (scroll) viewport.bringIntoSight(place.at);
   announce("chosen");
 }
 
 export function mark(name, test) {
   for (const element of root.querySelectorAll(`.place.${name}`)) element.classList.remove(name);
-  for (const place of tree.places.filter(test)) elementOf(place).classList.add(name);
+  for (const place of tree.places.filter(test)) place.element.classList.add(name);
 }
 
 function take(answer) {
   part("paper").innerHTML = answer.svg;
   part("verdicts").innerHTML = answer.verdicts;
+  const elements = part("paper").querySelectorAll(".place");
   answer.places.forEach((place, number) => {
-    Object.assign(place, { number, parent: answer.places[place.parent], children: [] });
+    Object.assign(place, { number, element: elements[number], parent: answer.places[place.parent], children: [] });
     place.parent?.children.push(place);
   });
   const { places, titles, lit, cutSets, pending } = answer;
   Object.assign(tree, { places, titles, lit, cutSets, pending });
+  viewport.watch(places);
   folded.value = answer.folded;
   folded.save();
 }

@@ -6,10 +6,12 @@ const LARGEST = 2.5;
 const READABLE = 0.7;
 const TEXT_FROM = 0.2;
 const MARGIN = 16;
+const ALWAYS_SHOWN = 100;
 
 const canvas = part("canvas");
 const paper = part("paper");
 const view = { x: 0, y: 0, scale: 1 };
+let places = [];
 
 const size = () => ["width", "height"].map((name) => Number(paper.firstElementChild?.getAttribute(name) ?? 1));
 const fitting = () => Math.min(canvas.clientWidth / size()[0], canvas.clientHeight / size()[1], 1);
@@ -21,6 +23,20 @@ function show() {
   view.y = Math.min(canvas.clientHeight - 60, Math.max(60 - height, view.y));
   paper.style.transform = `translate(${view.x}px, ${view.y}px) scale(${view.scale})`;
   paper.classList.toggle("far", view.scale < TEXT_FROM);
+  showNear();
+}
+
+// The browser lays out and paints only what is in sight, which keeps a large tree quick.
+function showNear() {
+  const [left, top] = [-view.x / view.scale - BOX.width, -view.y / view.scale - BOX.withSymbol];
+  const [right, bottom] = [(canvas.clientWidth - view.x) / view.scale + BOX.width, (canvas.clientHeight - view.y) / view.scale];
+  for (const { at: [x, y], element } of places) {
+    element.classList.toggle("near", places.length <= ALWAYS_SHOWN || (x > left && x < right && y > top && y < bottom));
+  }
+}
+
+export function watch(drawn) {
+  places = drawn;
 }
 
 export function pan(across, down) {
@@ -73,6 +89,7 @@ export function bringIntoSight([x, y]) {
 // After a new layout, keep a node where it was on the screen.
 export const hold = (before, after) => pan((before[0] - after[0]) * view.scale, (before[1] - after[1]) * view.scale);
 
+new ResizeObserver(showNear).observe(canvas);
 canvas.addEventListener(
   "wheel",
   (event) => {
