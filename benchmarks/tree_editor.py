@@ -8,6 +8,7 @@ import statistics
 import sys
 import threading
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any
 
 from harness import new_project, report, start_site, timed
@@ -93,14 +94,12 @@ def main() -> int:
     from playwright.sync_api import sync_playwright
     from waitress.server import create_server
 
-    from tests.browser import launch
-
     trees = [build(100), build(1000)]
     server: Any = create_server(get_wsgi_application(), host="127.0.0.1", port=0)
     threading.Thread(target=server.run, daemon=True).start()
     base, urls = f"http://127.0.0.1:{server.effective_port}", [tree.get_absolute_url() for tree, _session in trees]
     with sync_playwright() as playwright:
-        browser = launch(playwright)
+        browser = import_module("tests.browser").launch(playwright)
         pages = [browser.new_page(base_url=base, viewport={"width": 1366, "height": 768}) for _ in trees]
         for page, (_tree, session) in zip(pages, trees, strict=True):
             page.context.add_cookies([{"name": "sessionid", "value": session, "url": base}])

@@ -68,7 +68,8 @@ def update_event_trees(change: Change) -> None:
             with suppress(engine.TooLarge):
                 answer = solve(question).to_text() if spent < SECONDS_IN_A_CHANGE else ""
             spent += time.monotonic() - start
-            Calculation(tree.pk, question.to_text(), question.hash, hazardlog.__version__, answer).save()
+            basis = {"inputs": question.to_text(), "inputs_hash": question.hash}
+            Calculation(tree=tree, software_version=hazardlog.__version__, answer=answer, **basis).save()
             if not answer:
                 calculate.enqueue(str(tree.pk))
 
@@ -76,7 +77,7 @@ def update_event_trees(change: Change) -> None:
 @task()
 def calculate(tree_id: str) -> None:
     """It works from the stored inputs, and stores nothing if they have been replaced meanwhile."""
-    waiting = Calculation.objects.filter(pk=tree_id, answer="")
+    waiting = Calculation.objects.filter(pk=UUID(tree_id), answer="")
     if calculation := waiting.select_related("tree__project").first():
         question = Question.from_text(calculation.inputs)
         try:

@@ -23,7 +23,7 @@ MOST_COPIED = 500
 GateOrEvent = Gate | BasicEvent
 
 
-def node_of(change: Change, pk: UUID | None) -> GateOrEvent:
+def node_of(change: Change, pk: UUID) -> GateOrEvent:
     node = (
         Gate.objects.of(change.project).filter(pk=pk).first()
         or BasicEvent.objects.of(change.project).filter(pk=pk).first()
@@ -33,14 +33,14 @@ def node_of(change: Change, pk: UUID | None) -> GateOrEvent:
     return node
 
 
-def gate_of(change: Change, pk: UUID | None) -> Gate:
+def gate_of(change: Change, pk: UUID) -> Gate:
     node = node_of(change, pk)
     if not isinstance(node, Gate):
         raise refuse("", _("{event} is an event. Only a gate has inputs.").format(event=node.ref))
     return node
 
 
-def seen_link(change: Change, pk: UUID | None, version: int | None) -> GateInput:
+def seen_link(change: Change, pk: UUID, version: int | None) -> GateInput:
     link = GateInput.objects.filter(project=change.project, pk=pk).select_related("gate", "node").first()
     if link is None:
         raise refuse("", _("Choose an input of a gate. The top gate is none."))

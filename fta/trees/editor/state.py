@@ -90,10 +90,15 @@ class TreeState:
         houses = [ref for ref, node in nodes.items() if node.kind == "house" and self.records[ref].state]
         lit = occurring(nodes, [*events, *houses]) if events else set()
         folds -= leading_to(nodes, self.top, [*reveal, *events], folds)
+        # Naming a type takes as long as drawing its node, so each is named once.
+        types: dict[tuple[Any, ...], str] = {}
 
         def attributes(place: drawing.Place) -> dict[str, Any]:
             node = place.node
-            said = [node.name, node.title, node_type(self.records[node.name]), node.figures]
+            alike = node.kind, node.k, node.at_most, getattr(self.records[node.name], "law", "")
+            if alike not in types:
+                types[alike] = node_type(self.records[node.name])
+            said = [node.name, node.title, types[alike], node.figures]
             said.append(_("Repeated") if counts[node.name] > 1 else "")
             return {
                 "id": f"place-{place.number}",

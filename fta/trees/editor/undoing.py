@@ -53,7 +53,7 @@ def _reverse(change: Change, entry: AuditEntry, carried: set[UUID]) -> None:
         change.retire(record)
 
 
-def undo(change: Change, change_id: UUID | None) -> None:
+def undo(change: Change, change_id: UUID) -> None:
     """Reverse one of the user's own changes to gates, events and their links. It needs a reason."""
     entries = list(AuditEntry.objects.filter(project=change.project, change_id=change_id).order_by("-seq"))
     if not entries or any(entry.user != change.user_name for entry in entries):

@@ -117,4 +117,7 @@ export function run(name) {
   if (WITH_A_FORM.includes(name)) typingAhead(done);
 }
 
-on("drawn", showCut);
+on("drawn", () => {
+  if (clipboard) clipboard.place = tree.places.find(({ link }) => link && link === clipboard.place.link) ?? clipboard.place;
+  showCut();
+});
