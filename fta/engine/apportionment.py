@@ -177,9 +177,16 @@ class _Apportioner:
 
     def solve(self, target: float) -> dict[str, float]:
         rates = {name: min(target, self.ceiling(name)) for name in self.start}
-        for _ in range(40):
-            before, rates = rates, self.descend(target, rates)
-            if all(abs(rate / before.get(name, math.inf) - 1) < 1e-4 for name, rate in rates.items()):
+        miss = math.inf
+        # Passes go on while they bring the top closer. Heavily repeated events can make later ones drift away.
+        for passes in range(40):
+            fresh = self.descend(target, rates)
+            reached = self.evaluate(fresh)[self.analysis.top][0]
+            gap = abs(math.log(reached / target)) if reached > 0 else math.inf
+            if passes and not gap < 0.99 * miss:
+                break
+            rates, miss = fresh, gap
+            if miss < 1e-4:
                 break
 
         def times(factor: float) -> dict[str, float]:
@@ -192,7 +199,7 @@ class _Apportioner:
         # Shared events and the averaging leave a small difference, which one factor on all rates removes.
         factor, reached = 1.0, result(1.0)
         if abs(reached / target - 1) > _ROUNDING / 10:
-            bound = 1e-30 if reached > target else 1e3
+            bound = 1e-30 if reached > target else 1e30
             if (result(bound) > target) != (reached > target):
                 factor = crossing(result, target, min(bound, 1), max(bound, 1), 1e-11)
         if not rates or not result(factor) <= target * (1 + _ROUNDING):

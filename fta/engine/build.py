@@ -15,12 +15,14 @@ from fta.engine.circuit import FAILED, CircuitWriter, Floats
 from fta.engine.isolation import Child
 from fta.engine.logic import Logic
 from fta.engine.ordering import AND, Module
-from fta.engine.search_orders import build_large, build_small
+from fta.engine.product import Product, truth_of_inputs
+from fta.engine.search_orders import Built, build_large, build_small
 from fta.engine.simplify import simplify
 from hazardlog.core.messages import Message
 
 BUILDING = Message("Building the decision diagram")
 BOUNDING = Message("Finding bounds")
+_MAX_TUPLES = 16_000_000
 _EXACT_SHARE = 0.5
 """Of the time allowed. The rest is kept for bounds."""
 
@@ -93,16 +95,39 @@ class Builder:
             self.meter.tick(BUILDING, module.gates[0] / len(self.logic.inputs))
             rows = [self._chain(literal) for literal in module.wanted]
         else:
-            job = module, meter.budget.node_limit - len(self.writer), self._path
-            order = None
-            if job[1] > 0:
-                order = build_small(*job, partial(meter.tick, BUILDING)) or self._child.call(
-                    meter, BUILDING, build_large, *job
-                )
-            if not order:
-                raise meter.out_of_nodes()
-            rows = self.writer.copy(self._path, [self._test(node) for node in order])
+            rows = self._search(module, meter)
         self.rows.update(zip(module.wanted, rows, strict=True))
+
+    def _search(self, module: Module, meter: Meter) -> list[int]:
+        limit = meter.budget.node_limit - len(self.writer)
+        if limit <= 0:
+            raise meter.out_of_nodes()
+        job = module, limit, self._path
+        built = build_small(*job, partial(meter.tick, BUILDING)) or self._child.call(
+            meter, BUILDING, build_large, *job, True
+        )
+        if built and built.postponed:
+            if (row := self._sweep(module, built, min(limit, _MAX_TUPLES), meter)) is not None:
+                return [row]
+            built = self._child.call(meter, BUILDING, build_large, *job, False)
+        if not built:
+            raise meter.out_of_nodes()
+        return self.writer.copy(self._path, [self._test(node) for node in built.order])
+
+    def _sweep(self, module: Module, built: Built, limit: int, meter: Meter) -> int | None:
+        """Finish the postponed gates together."""
+        count, inputs = len(built.inputs), CircuitWriter(0)
+        roots = inputs.copy(self._path, range(len(built.order)))
+        logic = Logic(count)
+        literals = {node: 2 * number for number, node in enumerate(built.inputs, 1)}
+        for gate, (operator, sources) in built.postponed.items():
+            literals[gate] = logic.make(operator, [literals[source >> 1] ^ (source & 1) for source in sources])
+        top = literals[module.wanted[0] >> 1] ^ (module.wanted[0] & 1)
+        truth = (logic.simulate([top], truth_of_inputs(count))[top >> 1] ^ -(top & 1)) % (1 << (1 << count))
+        product = Product(inputs.finish(), roots, truth, len(built.order))
+        return product.write(
+            self.writer, [self._test(node) for node in built.order], limit, partial(meter.tick, BUILDING)
+        )
 
     def _chain(self, literal: int) -> int:
         """Most modules are one AND or OR of independent inputs, whose diagram is a chain."""
@@ -134,7 +159,8 @@ class Builder:
                 raise
             os.replace(self._path + "-next", self._path)
             width, finished = width * 3, True
-            if time.monotonic() + 3 * (time.monotonic() - started) > meter.deadline:
+            # The next round takes about three times as long, and gains less.
+            if 3 * (time.monotonic() - started) > min(meter.deadline - time.monotonic(), meter.budget.seconds / 4):
                 break
         if not finished:
             raise meter.out_of_nodes()

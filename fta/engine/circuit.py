@@ -94,7 +94,7 @@ def difference(high: NDArray[Any], low: NDArray[Any]) -> NDArray[Any]:
     return high[:, FAILED] * low[:, WORKING] - low[:, FAILED] * high[:, WORKING]
 
 
-def runs(values: Rows, start: int) -> list[slice]:
+def runs(values: NDArray[Any], start: int) -> list[slice]:
     if start >= len(values):
         return []
     edges = [start, *(np.flatnonzero(values[start + 1 :] != values[start:-1]) + start + 1).tolist(), len(values)]
@@ -114,6 +114,10 @@ class CircuitWriter:
             column.append(value)
         return len(self) - 1
 
+    def extend(self, test: Rows, high: Rows, low: Rows) -> None:
+        for column, values in zip(self._columns, (test, high, low), strict=True):
+            column.frombytes(values.tobytes())
+
     def copy(self, path: str, tests: Sequence[int]) -> list[int]:
         """Append the exported functions, whose variable i stands for row `tests[i]`, and return their rows."""
         variable, high, low, roots, terminals = _exported(path)
@@ -130,9 +134,7 @@ class CircuitWriter:
         row[: 2 * start] = [value ^ negated for value in terminals for negated in (0, 1)]
         edges = np.flatnonzero(used)
         node, sign = edges >> 1, edges & 1
-        added = np.array(tests, np.int32)[variable[node]], row[high[node] ^ sign], row[low[node] ^ sign]
-        for column, values in zip(self._columns, added, strict=True):
-            column.frombytes(values.tobytes())
+        self.extend(np.array(tests, np.int32)[variable[node]], row[high[node] ^ sign], row[low[node] ^ sign])
         return row[roots].tolist()
 
     def finish(self) -> Circuit:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -94,11 +95,17 @@ def main(argv: Sequence[str]) -> int:
         return int(stop.code or 0)
     # Nothing here gains from BLAS threads, and starting them slows numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Reading and importing make many objects and no garbage, so collecting would only cost time.
+    collecting = gc.isenabled()
+    gc.disable()
     try:
         report = _run(options)
     except (InputError, TooLarge) as error:
         print(error.message, file=sys.stderr)
         return 2 if isinstance(error, InputError) else 3
+    finally:
+        if collecting:
+            gc.enable()
     if options.json:
         print(json.dumps(report, allow_nan=False))
     else:

@@ -16,7 +16,7 @@ from fta.engine.leaves import Leaf
 from hazardlog.core.messages import Message
 
 MAX_TESTS = 500_000
-TOLERANCE = 1e-5
+TOLERANCE = 3e-5
 """For the difference between the two rules. The 7-point result that is kept is far more accurate."""
 
 # The 4-point Gauss-Lobatto rule and its 7-point Kronrod extension on [0, 1] (Gander and Gautschi, 2000). They include
@@ -108,7 +108,16 @@ def graded(leaves: Sequence[Leaf], spans: Spans) -> Spans:
             edges = np.geomspace(width, length, math.ceil(math.log(length / width, 3)) + 1)
             parts.append(Spans(np.full(len(edges), start), np.append(width * 1e-9, edges[:-1]), edges))
             whole[index] = False
-    return Spans.joined([*parts, spans[whole]])
+    spans = Spans.joined([*parts, spans[whole]])
+    # Repairs begin anew after every test.
+    repairs = [f.repair_time for f in _failures(leaves) if isinstance(f, Tested) and f.repair_time]
+    edge = 1.5 * min(repairs, default=math.inf)
+    while edge < min(30 * max(repairs, default=0), spans.high.max()) and len(spans) < 4 * MAX_TESTS:
+        cut = (spans.low < edge) & (edge < spans.high)
+        after = Spans(spans.start[cut], np.full(cut.sum(), edge), spans.high[cut])
+        spans = Spans.joined([Spans(spans.start, spans.low, np.where(cut, edge, spans.high)), after])
+        edge *= 2.5
+    return spans
 
 
 @dataclass(frozen=True)

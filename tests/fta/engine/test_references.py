@@ -18,7 +18,8 @@ def test_reference_cases():
     for name, expected in json.loads((SHARED / "cases" / "expected.json").read_text(encoding="utf-8")).items():
         model = read_open_psa([SHARED / "cases" / f"{name}.xml"]).model
         analysis = Analysis(model, mission_time=expected["mission_time"])
-        assert [getattr(analysis.result(), m) for m in MEASURES[:4]] == close([expected[m] for m in MEASURES[:4]], 1e-6)
+        for measure in MEASURES[:4]:
+            assert getattr(analysis.result(), measure) == (expected[measure] and close(expected[measure], 1e-6)), name
         assert analysis.cut_sets().count == expected["cut_set_count"]
 
 

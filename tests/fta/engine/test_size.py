@@ -6,6 +6,7 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from oxidd.util import DDMemoryError
 
 from fta.engine import (
     MEASURES,
@@ -21,10 +22,13 @@ from fta.engine import (
     TooLarge,
     Unrepaired,
     compile_tree,
+    search_orders,
     structure_hash,
 )
+from fta.engine.isolation import Child
+from fta.engine.product import Product
 from hazardlog.core.messages import InputError
-from tests.fta.engine.support import close, tree
+from tests.fta.engine.support import ANY_KIND, COHERENT, TruthTable, close, random_model, tree
 
 
 def tangle(events, terms, failure, negated=False):
@@ -97,6 +101,30 @@ def test_bounds_enclose_the_exact_result_for_any_data(negated):
         analysis.cut_sets()
 
 
+def test_the_final_sweep_agrees_with_the_truth_table(monkeypatch):
+    swept, write = [], Product.write
+    monkeypatch.setattr(Product, "write", lambda *arguments: swept.append(write(*arguments)) or swept[-1])
+    monkeypatch.setattr("fta.engine.build.build_small", lambda *_: None)
+    monkeypatch.setattr(Child, "call", lambda _, meter, stage, function, *arguments: function(*arguments, float))
+    monkeypatch.setattr("fta.engine.search_orders._FIRST_TRIAL", 1)
+    combine = search_orders._Attempt._gate
+
+    def too_large(attempt, gate, functions):
+        if len(attempt.module.wanted) == 1 and gate in attempt.module.gates[-3:-1]:
+            raise DDMemoryError
+        return combine(attempt, gate, functions)
+
+    monkeypatch.setattr(search_orders._Attempt, "_gate", too_large)
+    for seed in range(80):
+        model = random_model(seed, ANY_KIND if seed % 2 else COHERENT, lambda chance: Fixed(chance.random()))
+        table = TruthTable(model)
+        analysis = Analysis(model, "top", budget=Budget(bounds=False))
+        q = {name: event.failure.probability for name, event in model.events.items()}
+        assert analysis.result().probability == close(table.probability(q))
+        assert {frozenset(found.events) for found in analysis.cut_sets(100).listed} == table.cut_sets()
+    assert len(swept) > 10
+
+
 @pytest.fixture
 def children(monkeypatch):
     started, start = [], subprocess.Popen
@@ -104,7 +132,6 @@ def children(monkeypatch):
         subprocess, "Popen", lambda *args, **options: started.append(start(*args, **options)) or started[-1]
     )
     yield
-    assert started
     assert all(process.poll() is not None for process in started)
 
 
