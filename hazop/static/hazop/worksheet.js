@@ -19,7 +19,8 @@ function pairs() {
   });
 }
 
-const considered = () => new Set(sheet.order.filter((row) => sheet.value(row, "title").trim()).map(rowKey));
+const hasResult = (row) => sheet.value(row, "title").trim() && option("guide_word", row);
+const considered = () => new Set(sheet.order.filter(hasResult).map(rowKey));
 
 // Go to the pair's row, which is made below the element's others if there is none.
 function consider({ element, word }) {
