@@ -55,6 +55,7 @@ class Sheet:
         self.url = f"{self.study.get_absolute_url()}grid/deviations/"
         self.row, self.seq, self.comment = str(row.pk), self.grid.head(), ""
         self.new_row = self.row
+        self.added: list[str] = []
 
     def edit(self, **edit: Any) -> None:
         edit = {"id": str(uuid4()), "op": "set", "row": self.row, **edit}
@@ -68,11 +69,15 @@ class Sheet:
         self.edit(column="comment", was=was, text=self.comment)
 
     def save_cause(self) -> None:
-        self.edit(row=self.new_row, column="causes", text=f"A new cause {next(NUMBERS)}")
+        self.edit(row=self.new_row, column="causes", text=f"New {next(NUMBERS)}")
+
+    def link_consequence(self) -> None:
+        self.edit(row=self.added.pop(0), column="consequences", text="Train delay")
 
     def add_row(self) -> None:
         self.last, self.new_row = self.new_row, str(uuid4())
         self.edit(op="add", row=self.new_row, after=self.last, cells={"element": "Element 0", "guide_word": "No"})
+        self.added.append(self.new_row)
 
     def open(self) -> None:
         assert self.client.get(self.study.get_absolute_url()).status_code == 200
@@ -96,6 +101,7 @@ def on_the_server(sheets: list[Sheet]) -> bool:
         ("Save a text cell", "save_text", 1.5),
         ("Add a row", "add_row", 1.5),
         ("Save a new cause", "save_cause", 1.5),
+        ("Link a shared consequence", "link_consequence", 1.5),
         ("Open the sheet", "open", 3),
         ("Ask for changes", "poll", 1.5),
     ]:

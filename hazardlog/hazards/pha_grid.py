@@ -34,7 +34,7 @@ class PhaGrid(Grid[PhaEntry]):
         matrix = matrix_of(self.project)
         hint = _("In a new row, the reference of a hazard that is already in the log puts that one on the sheet.")
         return [
-            Computed("ref", _("Number"), _number, on="hazard", width=4.8),
+            Computed("ref", _("Hazard no."), _number, on="hazard", width=4.8),
             Field(Hazard, "title", on="hazard", required=True, width=14, hint=hint),
             Field(Hazard, "harm_target", on="hazard", width=6.5),
             *risk_columns(matrix, _("Before measures"), on="hazard"),
