@@ -110,7 +110,7 @@ def draw_event_tree(sheet: Sheet, editable: bool = False, caption: str = "") -> 
         *(element("path", d=f"M{x} 0V{height:.0f}", stroke=LINE) for x in range(COLUMN, right, COLUMN)),
         _heading(0, COLUMN, hazard.ref, hazard.title),
         *(_heading(COLUMN * number, COLUMN, one.ref, one.title) for number, one in enumerate(sheet.barriers, 1)),
-        _heading(right, OUTCOME, _("Outcome"), ""),
+        _heading(right, OUTCOME, _("Ends in"), ""),
         _heading(right + OUTCOME, FIGURE, _("Frequency"), ""),
         *picture.lines(),
         *(_end(one, right, picture.rows[one.branch.path]) for one in sheet.sequences),

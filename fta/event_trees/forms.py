@@ -45,7 +45,7 @@ class BarrierForm(RecordForm[Barrier]):
     show = ("title", "source", "measure", "probability", "data_source", "before", "where", "if_works", "description")
     shown_when = {"if_works": ("where", [shaping.AFTER_FAILURES, shaping.EVERYWHERE])}
 
-    before = forms.ChoiceField(label=_("Place"), required=False)
+    before = forms.ChoiceField(label=_("Order among the barriers"), required=False)
     where = forms.ChoiceField(
         label=_("Ask it"),
         choices=[
@@ -62,7 +62,9 @@ class BarrierForm(RecordForm[Barrier]):
         self.others = [barrier for barrier in shaping.barriers_of(self.tree.pk) if barrier != self.record]
         places = [(str(one.pk), gettext("Before {barrier}").format(barrier=one)) for one in self.others]
         first = [("", _("Where it is")), ("last", _("Last"))] if self.record else [("last", _("Last"))]
-        self.fields["before"] = forms.ChoiceField(label=_("Place"), choices=[*first, *places], required=False)
+        self.fields["before"] = forms.ChoiceField(
+            label=_("Order among the barriers"), choices=[*first, *places], required=False
+        )
         self.fields["if_works"] = _if_works(self.project)
         if self.record:
             del self.fields["where"], self.fields["if_works"]
