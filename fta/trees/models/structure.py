@@ -34,6 +34,10 @@ class Node(Cited):
     class Meta(Cited.Meta):
         abstract = True
 
+    def __str__(self) -> str:
+        """An imported gate or event with no label has its name as both reference and title."""
+        return self.ref if self.title == self.ref else super().__str__()
+
 
 class Gate(Node, Calculated):
     kind = "gate"

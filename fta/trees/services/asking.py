@@ -14,7 +14,7 @@ from fta.trees.questions import Inputs, loads
 from fta.trees.services import jobs
 from fta.trees.services.inputs import inputs_of
 from fta.trees.services.network import Network
-from fta.trees.services.solving import finish, new_run, same_question, solve
+from fta.trees.services.solving import finish, new_run, same_question, solve_at_once
 from hazardlog.core.changes import changing
 from hazardlog.core.messages import InputError, Message
 from hazardlog.core.models import User
@@ -80,7 +80,7 @@ class Subject:
         if stored:
             return Reply(stored[0])
         with suppress(engine.TooLarge):
-            finish(run, self.inputs, solve(run, self.inputs, engine.QUICK))
+            finish(run, self.inputs, solve_at_once(run, self.inputs))
             return Reply(run)
         return Reply(None)
 

@@ -19,7 +19,7 @@ from fta.trees.questions import Inputs, loads
 from fta.trees.services import jobs
 from fta.trees.services.inputs import engine_inputs, inputs_of
 from fta.trees.services.network import Network
-from fta.trees.services.solving import CUT_SETS, finish, keep_diagram, new_run, same_question, solve
+from fta.trees.services.solving import CUT_SETS, finish, is_tiny, keep_diagram, new_run, same_question, solve_at_once
 from hazardlog.core.batches import batches
 from hazardlog.core.changes import Change
 from hazardlog.core.models import Project
@@ -56,14 +56,15 @@ class _Calculator:
         if self.spent < SECONDS_IN_A_CHANGE and not run.large:
             # Loading numpy is not part of the calculation, and must not send a small tree to the worker.
             import_module("fta.engine.analysis")
-            start = time.monotonic()
+            clock = time.thread_time if is_tiny(inputs) else time.monotonic
+            start = clock()
             try:
-                solution = solve(run, inputs, engine.QUICK)
+                solution = solve_at_once(run, inputs)
                 finish(run, inputs, solution)
                 keep_diagram(run, solution.compiled)
             except engine.TooLarge:
                 run.large = True
-            self.spent += time.monotonic() - start
+            self.spent += clock() - start
         if run.pending:
             jobs.enqueue(run)
         else:
@@ -144,7 +145,7 @@ def results_follow_their_trees(project: Project) -> Iterator[str]:
         right = run is not None and run.inputs_hash == inputs.hash
         if run and right and run.done and not run.large:
             with suppress(engine.TooLarge):
-                answer = solve(run, inputs, engine.QUICK, stored=False).answer
+                answer = solve_at_once(run, inputs, stored=False).answer
                 right = bool(answer) and _agree(loads(run.summary), answer["gates"][inputs.top])
         if not right:
             yield _("The stored result of {record} does not follow from its gates and events.").format(record=subject)

@@ -28,6 +28,7 @@ from hazardlog.core.models import EDITORS
 
 logger = logging.getLogger(__name__)
 
+BUDGET = engine.Budget()
 BEAT_SECONDS = 0.5
 MOST_ATTEMPTS = 3
 _QUICK_SECONDS = 1.5
@@ -93,7 +94,7 @@ def _solve_watched(run: Run, inputs: Inputs, claimed: QuerySet[Run]) -> Solution
     watch = _Watch(claimed)
     watch.start()
     try:
-        return solve(run, inputs, engine.Budget(), watch.progress)
+        return solve(run, inputs, BUDGET, watch.progress)
     except engine.Cancelled:
         return None
     except Exception:

@@ -7,20 +7,22 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import count
 from typing import Any
+from uuid import UUID, uuid4
 
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 
 from fta import engine
-from fta.trees.models import BasicEvent, CommonCauseGroup, FaultTree, Gate
+from fta.trees.models import BasicEvent, CommonCauseGroup, FaultTree, Gate, GateInput
 from fta.trees.services.asking import Subject
 from fta.trees.services.inputs import engine_inputs
-from fta.trees.services.structure import add_input
 from hazardlog.core import index
+from hazardlog.core.bulk import create_many
 from hazardlog.core.changes import Change
 from hazardlog.core.errors import refuse
 from hazardlog.core.messages import InputError, Message
+from hazardlog.core.models import IndexEntry
 
 #: Gates, events and inputs in one upload. Each is an audited write, during which the project is locked.
 MOST_RECORDS = 30_000
@@ -44,29 +46,41 @@ def read_files(files: Sequence[UploadedFile]) -> engine.Document:
     return document
 
 
-@contextmanager
-def _naming(name: str) -> Iterator[None]:
-    try:
-        yield
-    except ValidationError as error:
-        raise refuse("files", *(f"{name}: {message}" for message in error.messages)) from error
-
-
 class _Import:
+    """Gathers the rows of each kind of record, and then stores them kind by kind."""
+
     def __init__(self, change: Change, origin: str, scope: str) -> None:
         self.change = change
         self.origin = origin[:1000]
         self.scope = scope
-        self.made: dict[str, Any] = {}
+        self.made: dict[str, UUID] = {}
+        self.names: dict[UUID, str] = {}
+        self.rows: dict[Any, list[dict[str, Any]]] = {CommonCauseGroup: [], BasicEvent: [], Gate: [], GateInput: []}
+        used = IndexEntry.objects.filter(project=change.project).exclude(ref_key="")
+        self.taken = set(used.values_list("ref_key", flat=True))
 
     def ref(self, name: str) -> str:
         """Its own name where that is free. An upload never changes or joins what the project already holds."""
-        names = (name if number == 1 else f"{name[:54]}-{number}" for number in count(1))
-        return next(ref for ref in names if len(ref) <= 60 and not index.find_ref(self.change.project, ref))
+        names = (name.strip() if number == 1 else f"{name.strip()[:54]}-{number}" for number in count(1))
+        ref = next(ref for ref in names if len(ref) <= 60 and index.fold(ref) not in self.taken)
+        self.taken.add(index.fold(ref))
+        return ref
 
-    def create(self, model: Any, item: Any, **values: Any) -> Any:
-        with _naming(item.name):
-            return self.change.create(model, ref=self.ref(item.name), title=item.label or item.name, **values)
+    def create(self, model: Any, item: Any, **values: Any) -> UUID:
+        pk = uuid4()
+        self.names[pk] = item.name
+        self.rows[model].append({"id": pk, "ref": self.ref(item.name), "title": item.label or item.name, **values})
+        return pk
+
+    def link(self, gate: UUID, node: UUID, position: int) -> None:
+        self.rows[GateInput].append({"gate": gate, "node": node, "position": position})
+
+    @contextmanager
+    def naming(self, pk: UUID) -> Iterator[None]:
+        try:
+            yield
+        except ValidationError as error:
+            raise refuse("files", *(f"{self.names.get(pk, '')}: {message}" for message in error.messages)) from error
 
     def scoped(self, expression: Any) -> Any:
         """Parameters of one name are sampled together, which must not reach across uploads."""
@@ -99,12 +113,12 @@ class _Import:
             if name in seen:
                 # A record is linked to a gate once, so its second place goes through a transfer.
                 node = self.create(Gate, engine.Gate(name, "transfer", ()), type="transfer")
-                add_input(self.change, node, self.made[name], 1)
+                self.link(node, self.made[name], 1)
             seen.add(name)
-            add_input(self.change, record, node, position)
+            self.link(record, node, position)
 
     def model(self, model: engine.Model) -> None:
-        groups: dict[str, CommonCauseGroup] = {}
+        groups: dict[str, UUID] = {}
         for group in model.groups.values():
             values = {"type": group.kind, "factors": group.factors, "splits_probability": group.splits_probability}
             groups |= dict.fromkeys(group.members, self.create(CommonCauseGroup, group, **values))
@@ -114,6 +128,8 @@ class _Import:
             self.made[name] = self.create(BasicEvent, house, type="house", state=house.state)
         for name in model.order:
             self.gate(model.gates[name])
+        for kind, rows in self.rows.items():
+            create_many(self.change, kind, rows, self.naming)
 
 
 def import_document(change: Change, document: engine.Document, origin: str, mission_time: float) -> list[FaultTree]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.utils import timezone
@@ -23,6 +24,8 @@ MOST_AT_ONCE = 5000
 EVERY_GATE = engine.Budget(nodes=4_000_000, seconds=30.0, bounds=False)
 CUT_SETS = {"limit": 50}
 _KEPT_DIAGRAMS = 3
+_TINY, _TINY_SECONDS = 50, 15.0
+_TOO_LARGE = Message("The tree is too large to calculate at once.")
 _MOST_BYTES_AT_ONCE = 3_000_000
 
 
@@ -55,7 +58,7 @@ def _stored_diagram(run: Run, inputs: Inputs, at_once: bool) -> engine.Diagram |
         key = engine.structure_hash(inputs.model, inputs.top, every_gate=every_gate)
         if stored := StoredDiagram.objects.filter(project_id=run.project_id, key=key).first():
             if at_once and len(stored.content) > _MOST_BYTES_AT_ONCE:
-                raise engine.TooLarge(Message("The tree is too large to calculate at once."))
+                raise engine.TooLarge(_TOO_LARGE)
             with suppress(InputError):
                 return engine.Diagram.from_bytes(bytes(stored.content))
     return None
@@ -77,7 +80,7 @@ def solve(
     """Writes nothing. A budget without `bounds` is that of somebody who waits: beyond it `TooLarge` is raised."""
     solution, at_once = Solution(), not budget.bounds
     if at_once and len(inputs.model.gates) + len(inputs.model.events) > MOST_AT_ONCE:
-        raise engine.TooLarge(Message("The tree is too large to calculate at once."))
+        raise engine.TooLarge(_TOO_LARGE)
     try:
         if inputs.solvable:
             diagram = _stored_diagram(run, inputs, at_once) if stored else None
@@ -94,6 +97,23 @@ def solve(
             raise
         solution.cause = error.message
     return solution
+
+
+def is_tiny(inputs: Inputs) -> bool:
+    return len(inputs.model.gates) + len(inputs.model.events) <= _TINY
+
+
+def solve_at_once(run: Run, inputs: Inputs, stored: bool = True) -> Solution:
+    """For somebody who waits. A tiny tree is timed by the processor, so that a busy machine does not queue it."""
+    if not is_tiny(inputs):
+        return solve(run, inputs, engine.QUICK, None, stored)
+    deadline = time.thread_time() + engine.QUICK.seconds
+
+    def watch(stage: Message, fraction: float) -> None:
+        if time.thread_time() > deadline:
+            raise engine.TooLarge(_TOO_LARGE)
+
+    return solve(run, inputs, replace(engine.QUICK, seconds=_TINY_SECONDS), watch, stored)
 
 
 def finish(run: Run, inputs: Inputs, solution: Solution) -> None:

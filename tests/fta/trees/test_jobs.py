@@ -9,7 +9,7 @@ from fta import engine
 from fta.trees.models import Run
 from fta.trees.services import figures_of, following, jobs, solving
 from hazardlog.core.changes import rehearsing
-from tests.fta.trees.building import cause, standing, work
+from tests.fta.trees.building import cause, hard_gate, judged, standing, work
 
 pytestmark = pytest.mark.usefixtures("transactional_db", "all_large")
 
@@ -97,6 +97,20 @@ def test_a_tree_beyond_the_workers_budget_cannot_be_judged(small, monkeypatch):
     monkeypatch.setattr(engine, "compile_tree", too_large, raising=False)
     work()
     assert (standing(small.hazard).verdict, cause(small.hazard)) == ("cannot_be_judged", "Budget exceeded")
+
+
+def test_bounds_are_shown_as_bounds(site, write, monkeypatch):
+    monkeypatch.setattr(solving, "EVERY_GATE", engine.Budget(nodes=2000, bounds=False))
+    monkeypatch.setattr(jobs, "BUDGET", engine.Budget(nodes=20_000))
+    with write() as change:
+        tree, hazard = judged(change, hard_gate(change, events=50, gates=80))
+    work()
+    found = standing(hazard)
+    # Nearly the rare-event sum over 80 cut sets of three.
+    assert found.lower <= 80 * 1e-6**3 * 8760**2 and 0.95 * 80 * 1e-6**3 * 8760**2 <= found.value
+    assert " … " in site().get(tree.url("results")).text
+    assert "need the exact diagram" in site().get(tree.url("results") + "?show=cut_sets").text
+    assert site().get(tree.get_absolute_url()).status_code == site().get(hazard.get_absolute_url()).status_code == 200
 
 
 def test_a_change_that_has_used_its_time_hands_over_to_the_worker(write, small, monkeypatch):

@@ -63,6 +63,15 @@ def test_a_bad_upload_is_named_and_leaves_nothing(site, texts, words):
     assert not Gate.objects.exists()
 
 
+def test_names_that_differ_only_in_case_and_repeated_inputs_survive(site):
+    events = "".join(f'<define-basic-event name="{n}"><float value="0.1"/></define-basic-event>' for n in "aA")
+    logic = '<and><event name="A"/><imply><event name="a"/><event name="a"/></imply></and>'
+    tree = f'<define-fault-tree name="t"><define-gate name="FT01">{logic}</define-gate>{events}</define-fault-tree>'
+    upload(site(), f"<opsa-mef>{tree}</opsa-mef>")
+    assert figures_of(FaultTree.objects.get()).top.probability == pytest.approx(0.1)
+    assert set(BasicEvent.objects.values_list("ref", flat=True)) == {"a", "A-2"}
+
+
 @pytest.fixture
 def exported(site, write, small):
     with write() as change:

@@ -232,6 +232,12 @@ def test_a_sil_target_is_apportioned_within_its_own_band(site, small):
     assert (top.allocation.rate, top.allocation.sil) == (9.99e-7, 2)
 
 
+def test_an_empty_project_says_what_to_do(site):
+    assert "Start one, or upload one." in site().get(at("fault-tree-list")).text
+    for kind in ("fault-tree", "gate", "basic-event", "common-cause-group"):
+        assert site().get(at(f"{kind}-new")).status_code == 200
+
+
 def test_a_part_leads_to_its_hazards_and_a_hazard_unfolds_to_the_part(site, write):
     with write() as change:
         board = change.create(Assembly, name="Logic board", environment="GF")
