@@ -42,7 +42,7 @@ def test_a_markov_model_from_nothing_with_a_rate_from_a_part(open_page, make):
     assert serious_faults(page) == []
     page.press("#link-factor", "Enter")
     expect(page.locator("[data-rows=parameters] [data-link]")).to_have_text("50 % × total failure rate of ASM01 Rack")
-    cell(page, "states.0.name").evaluate(PASTE, "Up\tWorking\nSpare\tup\nDown\tFailed dangerous\n")
+    cell(page, "states.0.name").evaluate(PASTE, "Up\tOperating\nSpare\tup\nDown\tFailed dangerous\n")
     page.locator("[data-rows=states] [data-remove]").nth(1).press("Enter")
     cell(page, "transitions.0.from").evaluate(PASTE, "Up\tDown\t3 * lamb")
     save(page)

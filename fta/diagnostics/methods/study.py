@@ -19,7 +19,7 @@ IN_TIME, LATE, MISSED = Message("Detected in time"), Message("Detected too late"
 
 _FAULT = Heading("fault", Message("Fault"))
 _ELEMENT = Heading("element", Message("Device or signal at fault"))
-_OUTCOME = Heading("outcome", Message("Outcome"))
+_OUTCOME = Heading("outcome", Message("Detected?"))
 _RATE = Heading("rate", Message("Failure rate"), PER_HOUR)
 _TIME = Heading("time", Message("Worst detection time"), MILLISECONDS)
 _LIMIT = Heading("limit", Message("Limit"), MILLISECONDS)
@@ -157,7 +157,7 @@ def _path(detection: Detection) -> Message:
 def _show_trials(every: list[Trial], report: Report) -> None:
     headings = [
         Heading("signal", Message("Signal")),
-        Heading("receiver", Message("Receiver")),
+        Heading("receiver", Message("Received by")),
         Heading("gateway", Message("Behind a gateway")),
         _ELEMENT,
         _FAULT,

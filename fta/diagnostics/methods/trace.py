@@ -25,7 +25,7 @@ _HEADINGS = [
     Heading("line", Message("Line")),
     Heading("time", Message("Time"), MILLISECONDS),
     _SIGNAL,
-    Heading("receiver", Message("Receiver")),
+    Heading("receiver", Message("Received by")),
     Heading("value", Message("Value")),
     Heading("valid", Message("Valid")),
     _REJECTED_BY,
@@ -156,4 +156,4 @@ def replay(link: Link, content: bytes, report: Report) -> None:
     report.table(
         "rejections", Message("Rejections"), [_SIGNAL, _REJECTED_BY, Heading("count", Message("Samples"))], summary
     )
-    report.table("samples", Message("Samples"), _HEADINGS, body)
+    report.table("samples", Message("Marked samples"), _HEADINGS, body)

@@ -36,7 +36,7 @@ _MODULE_RATE = Entry(
 _SETTINGS = [
     Entry(
         "coverage",
-        _("Coverage"),
+        _("Detection coverage"),
         reader.fraction,
         unit=FRACTION,
         help=_("The share of failures that is detected."),
@@ -110,7 +110,10 @@ MARKOV = Layout(
         ),
         Section(
             _("States"),
-            [text("name", _("Name"), required=True), choice("condition", _("Condition"), CONDITIONS, required=True)],
+            [
+                text("name", _("Name"), required=True),
+                choice("condition", _("The system is"), CONDITIONS, required=True),
+            ],
             when=_OWN,
             rows="states",
             add=_("Add a state"),

@@ -190,7 +190,7 @@ def _dependability(model: Model, rates: np.ndarray, time: float, report: Report)
     final = ctmc.long_run(rates, model.start)
     long_run = Heading("long_run_availability", Message("Availability in the long run"), PROBABILITY)
     report.figure(long_run, None if final is None else min(final[up].sum(), 1.0))
-    headings = [Heading("name", Message("State")), Heading("condition", Message("Condition"))]
+    headings = [Heading("name", Message("State")), Heading("condition", Message("The system is"))]
     headings += [axes[1], Heading("long_run", Message("In the long run"), PROBABILITY)]
     body = [
         (name, CONDITIONS[model.conditions[i]], whole[-1, i], None if final is None else final[i])

@@ -76,7 +76,7 @@ def read_design(fields: Fields, rate: float, other_keys: tuple[str, ...]) -> Des
 
 def expand(design: Design) -> dict[str, Any]:
     """The `parameters`, `states` and `transitions` of a `markov` study that describes the design."""
-    failed, safe, working = Message("Failed"), Message("Safe failure"), Message("Operating")
+    failed, safe, working = Message("Function lost"), Message("Safe failure"), Message("Operating")
     arrows: list[tuple[str, str, str]]
     if design.template == "active_dual":
         both, switched, alone = Message("Both good"), Message("Standby in control"), Message("Standby failed")

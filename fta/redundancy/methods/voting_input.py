@@ -103,7 +103,7 @@ def _warnings(fields: Fields, s: Subsystem) -> list[Message]:
         ),
         (
             s.dc == 1,
-            Message("A diagnostic coverage of 100 % leaves no undetected failure. That needs strong evidence."),
+            Message("Complete diagnostic coverage leaves no undetected failure. That needs strong evidence."),
         ),
         (
             s.proof_test_interval < 10 * max(s.mttr, s.mrt),
