@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.utils.translation import gettext_lazy as _
 
-urlpatterns: list[URLPattern] = []
+from hazardlog.assurance.baselines.views import BaselinePages
+from hazardlog.core.furniture import Section, add_nav
+
+urlpatterns = BaselinePages().urls()
+
+add_nav(Section.ASSURANCE, _("Baselines"), "baseline-list", 70)
