@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 from uuid import UUID, uuid4
 
-from django.db import models
+from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -73,13 +73,11 @@ def create_many(change: Change, model: type[Record], rows: Iterable[Values], aro
             records.append(record)
             for name in (name for name, to in pointers.items() if to is model):
                 targets[name][str(record.pk)] = record
-        model.objects.bulk_create(records)
-        IndexEntry.objects.bulk_create(
-            IndexEntry(id=record.pk, project=change.project, **index.index_values(record)) for record in records
-        )
+        _insert(model, records)
+        _insert(IndexEntry, (IndexEntry(id=r.pk, project_id=r.project_id, **index.index_values(r)) for r in records))
         if refs:
             refs.counter.save(update_fields=["last"])
-        AuditEntry.objects.bulk_create(entries)
+        _insert(AuditEntry, entries)
         _after(change, [(record, None) for record in records], around)
 
 
@@ -102,8 +100,23 @@ def retire_many(change: Change, records: Sequence[Record]) -> None:
             own = model.objects.filter(pk__in=[record.pk for record in batch if type(record) is model])
             own.update(retired=True, version=models.F("version") + 1, updated_at=now)
         IndexEntry.objects.filter(pk__in=[record.pk for record in batch]).update(retired=True)
-        AuditEntry.objects.bulk_create(entries)
+        _insert(AuditEntry, entries)
     _after(change, written, _plainly)
+
+
+def _insert(model: type[models.Model], rows: Iterable[models.Model]) -> None:
+    """One prepared statement. `bulk_create` spends most of its time building a new one for every few rows."""
+    database = connections[DEFAULT_DB_ALIAS]
+    fields = [field for field in model._meta.concrete_fields if field is not model._meta.auto_field]
+    table, *columns = map(database.ops.quote_name, [model._meta.db_table, *(str(field.column) for field in fields)])
+    values = []
+    for row in rows:
+        values.append([field.get_db_prep_save(getattr(row, field.attname), database) for field in fields])
+        row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
+    with database.cursor() as cursor:
+        cursor.executemany(
+            f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join(['%s'] * len(columns))})", values
+        )
 
 
 def _stamp(change: Change, record: Record, action: str, before: State | None, now: Any = None) -> AuditEntry:

@@ -101,7 +101,9 @@ class ChoicesForm(PageForm):
         self.fields[name] = forms.ChoiceField(label=label, choices=choices, initial=initial, required=False)
 
     def _columns(self, sheet: dict[str, Any]) -> list[dict[str, Any]]:
-        return list(sheet["columns"]) if sheet["use"] else []
+        """While no sheet is understood, any may be the one to map."""
+        unknown = not any(each["use"] for each in self.report["sheets"])
+        return list(sheet["columns"]) if sheet["use"] or unknown else []
 
     def sheets(self) -> Iterator[dict[str, Any]]:
         for number, sheet in enumerate(self.report["sheets"]):

@@ -12,6 +12,7 @@ from hazardlog.core.models import Link
 from hazardlog.core.translation import say
 from reports.imports.plans import CHANGED, CREATED, UNCHANGED, Item, Plan
 from reports.reading.account import TOPICS, Note, Place, brief
+from reports.reading.kinds import EXTRA
 from reports.reading.layout import SAMPLE_ROWS, Table
 
 Report = dict[str, Any]
@@ -101,6 +102,14 @@ def report_of(plan: Plan, options: Any) -> Report:
     outcomes = [[item.outcome, item.ref, item.label, len(item.differences)] for item in plan.items]
     old = [[w.action, str(w.id), w.record.version] for w in plan.writes if w.record]
     return report | {"preview": digest([options, outcomes, old, len(plan.writes)])}
+
+
+def extra_columns(report: Report) -> list[str]:
+    """The headings that no field was found for."""
+    columns = (column for sheet in report["sheets"] if sheet["use"] for column in sheet["columns"])
+    return list(
+        dict.fromkeys(column["heading"] for column in columns if column["field"] == EXTRA and column["samples"])
+    )
 
 
 def spoken(value: Any) -> Any:

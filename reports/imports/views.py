@@ -27,7 +27,7 @@ from reports.imports import services
 from reports.imports.forms import QUESTIONS_SHOWN, ChoicesForm, UndoForm, UploadForm, field_choices
 from reports.imports.models import SavedMapping, Upload
 from reports.imports.planning.draft import row_numbers
-from reports.imports.reporting import Report, spoken
+from reports.imports.reporting import Report, extra_columns, spoken
 from reports.reading import limits
 from reports.reading.kinds import KINDS
 
@@ -148,6 +148,7 @@ def _account(request: ProjectRequest, report: Report) -> dict[str, Any]:
         "show": show if show in OUTCOMES else "",
         "tally": [(name, *OUTCOMES[name], counts[name]) for name in OUTCOMES],
         "general": spoken(general),
+        "extras": extra_columns(report),
         "counted": KINDS[report["kind"]].records if report["kind"] in KINDS else "",
         "made": [(capfirst(models[kind]._meta.verbose_name_plural), n) for kind, n in report["new_records"].items()],
     }

@@ -47,7 +47,7 @@ TOPICS = {
     "conflict": Message("Changed both here and in the file"),
     "spelling": Message("Dates, numbers and units"),
     "target": Message("Where it goes"),
-    "score": Message("Scores that fit no level"),
+    "score": Message("Scores and the risk matrix"),
     "row": Message("Doubtful rows"),
     "type": Message("Suggested part types"),
 }

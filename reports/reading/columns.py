@@ -122,6 +122,8 @@ def refine(kind: Kind, columns: Sequence[Column], rows: Sequence[Row], known: Ma
             name = next(filter(free, ("severity", "residual_severity")), EXTRA)
         elif name == "risk" and kind.key == "hazards" and mostly(column, lambda cell: len(cell.split()) > 2):
             name = "title" if free("title") else name
+        elif name == EXTRA and free("risk") and _with_group(kind, column) == "risk":
+            name = "risk"
         elif name == "title" and free("id") and not free("description") and mostly(column, _is_code):
             name = "id"
         elif name == "id" and mostly(column, lambda cell: not re.search(r"\d", cell) and len(cell) > 3):

@@ -73,8 +73,8 @@ class Entry:
             "{name} has two values of “{column}”: {first} and {second}. The first is taken.",
             name=self.get("id") or brief(self.get("title"), 40) or self.place.name,
             column=column.name if column else name.replace("_", " "),
-            first=brief(first),
-            second=brief(line.values[name]),
+            first=brief(next((each.written[name] for each in self.lines if name in each.written), first)),
+            second=brief(line.written.get(name, line.values[name])),
         )
         account.warn(text, line.place)
 

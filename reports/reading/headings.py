@@ -18,6 +18,13 @@ _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]?")
 _UNIT = re.compile(
     r"(?i)(?:\bin\s+|\ben\s+)?(?:%|(?:\bper\b|\bpro\b|\bpar\b|[x×]\s*10|\b1?e-\d|\b10\s*[\^⁻-]|\b1?/\s*(?:h|10|1e)).*)"
 )
+# In brackets, these make a rate or a quantity something other than that of one piece.
+_NARROWING = re.compile(
+    r"\b(?:total|totale|gesamt|summe|sum|line|all|safe|dangerous|dangereux|gefahrlich|sicher|(?:un)?detected|[sd][du])\b"
+    r"|합계|전체|위험측"
+)
+# λD, λDU and their like are parts of a rate, though their letters are also small words.
+_PARTIAL_RATE = re.compile(r"(?:λ|lambda|rate) ?[sd][du]?\b")
 # Letters and codes that mean something only as a whole heading.
 _ALONE = {
     "s": "severity",
@@ -63,7 +70,7 @@ def _split(text: str) -> Notions | None:
 @lru_cache(maxsize=8192)
 def readings(heading: str) -> tuple[Notions, ...]:
     """What the heading may say: first as a whole, then without its brackets and unit, then in each language."""
-    if len(heading) > LONGEST_HEADING:
+    if len(heading) > LONGEST_HEADING or _PARTIAL_RATE.search(" ".join(plain_words(heading))):
         return ()
     heading = re.sub("[#№]", " no ", heading)
     bare = _UNIT.sub("", _BRACKETS.sub(" ", heading))
@@ -73,6 +80,8 @@ def readings(heading: str) -> tuple[Notions, ...]:
     if alone := _ALONE.get(" ".join(w for w in plain_words(bare) if word_lists("headings").get(w) not in STAGES)):
         found.append(frozenset(alone.split()) | stage)
     found.append(_split(heading))
+    if any(_NARROWING.search(" ".join(plain_words(remark))) for remark in _BRACKETS.findall(heading)):
+        return tuple(notions for notions in found if notions)
     halves = re.split(r"\n| / |(?<=[가-힣])\s*(?=[A-Za-z])", bare, maxsplit=1)
     # Only a heading in two scripts is surely one thing said twice.
     twice = len(halves) == 2 and bool(re.search("[가-힣]", halves[0])) != bool(re.search("[가-힣]", halves[1]))

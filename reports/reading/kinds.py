@@ -198,9 +198,9 @@ PARTS = Kind(
         "not_fitted": Field(Message("Not fitted"), "not_fitted"),
     },
     needs=(
-        ("designators", "name", "description", "part_number", "part_type"),
+        ("designators", "name", "description", "part_number", "part_type", "family"),
         ("designators", "quantity", "part_number", "rate", "mtbf"),
     ),
-    names=("designators", "name", "description", "part_number", "part_type"),
+    names=("designators", "name", "description", "part_number", "part_type", "family"),
 )
 KINDS = {kind.key: kind for kind in (HAZARDS, HAZOP, FMECA, PARTS)}

@@ -44,6 +44,8 @@ class Line:
     extra: dict[str, str] = field(default_factory=dict)
     #: The fields that a cell merged down from the row above has filled.
     merged: set[str] = field(default_factory=set)
+    #: The cells of the fields whose value is now a code.
+    written: dict[str, str] = field(default_factory=dict)
     section: str = ""
     #: Whether it comes straight after another row of data, which it may continue.
     follows: bool = False

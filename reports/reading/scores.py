@@ -86,12 +86,22 @@ def better_preset(lines: Sequence[Line], matrix: Matrix) -> str | None:
 
 def read_scores(lines: Sequence[Line], matrix: Matrix, account: Account) -> None:
     """Put the matrix's codes in place of the scores. What fits no level becomes an extra field."""
-    trusted = not any(is_code(score.text) for score in _misfits(lines, matrix))
+    scores = _all_scores(lines, matrix)
+    coded = [score for score in scores if is_code(score.text)]
+    # Any scale has a 1, so digits need the other scale's codes to show that the file is written for this matrix.
+    shown = {score.scale for score in coded} == set(SCALES) or not any(score.text.isdigit() for score in coded)
+    trusted = shown and all(by_code(_levels(matrix, score), score.text) for score in coded)
     codes: dict[Score, str] = {}
-    for score, place in _all_scores(lines, matrix).items():
+    assumed: dict[str, None] = {}
+    for score, place in scores.items():
         levels = _levels(matrix, score)
-        level = by_name(levels, score.text) or (by_code(levels, score.text) if trusted else None)
-        codes[score] = level.code if level else _ask(score, levels, place, account)
+        level = by_name(levels, score.text)
+        usual = by_code(levels, score.text) if trusted else None
+        codes[score] = level.code if level else _ask(score, levels, usual, place, account)
+        if usual and not level and codes[score] == usual.code:
+            assumed[str(usual)] = None
+    if assumed:
+        account.warn(Message("Codes are read as the matrix has them: {levels}.", levels=", ".join(sorted(assumed))))
     for scale, label in (("severity", Message("Severity")), ("frequency", Message("Frequency"))):
         if left := sorted({brief(s.text, 30) for s, code in codes.items() if s.scale == scale and not code}):
             text = Message(
@@ -105,13 +115,15 @@ def read_scores(lines: Sequence[Line], matrix: Matrix, account: Account) -> None
             _read_stage(line, stage, matrix, codes, account)
 
 
-def _ask(score: Score, levels: Sequence[Level], place: Place, account: Account) -> str:
+def _ask(score: Score, levels: Sequence[Level], usual: Level | None, place: Place, account: Account) -> str:
     if score.scale == "severity":
         text = Message("Which severity is “{text}”?", text=brief(score.text))
     else:
         text = Message("Which frequency is “{text}”?", text=brief(score.text))
     choices = [("-", Message("None: keep it as an extra field")), *((level.code, str(level)) for level in levels)]
-    answer = account.ask(Question(f"{score.scale}:{fold(score.text)}", "score", text, choices, "-", place))
+    answer = account.ask(
+        Question(f"{score.scale}:{fold(score.text)}", "score", text, choices, usual.code if usual else "-", place)
+    )
     return "" if answer in (None, "-") else str(answer)
 
 
@@ -121,6 +133,7 @@ def _read_stage(line: Line, stage: str, matrix: Matrix, codes: dict[Score, str],
     given = bool(found)
     for scale in SCALES:
         if found.get(scale):
+            line.written[stage + scale] = line.get(stage + scale) or line.get(f"{stage}risk")
             line.values[stage + scale] = found[scale]
         else:
             line.keep(stage + scale)

@@ -63,6 +63,7 @@ def read_worksheet(lines: Sequence[Line], account: Account, continues: bool = Tr
 
 def _continue(line: Line, last: Entry) -> None:
     """Blanks continue from the left, as far as the first cell that says something new."""
+    further_consequence = line.has("consequence") and not line.has("cause", "guide_word", "deviation")
     order = sorted(("parameter", "guide_word"), key=lambda name: getattr(line.columns.get(name), "index", 0))
     for name in ("element", *order, "deviation"):
         if name not in line.values:
@@ -70,7 +71,7 @@ def _continue(line: Line, last: Entry) -> None:
                 line.values[name] = last.get(name)
         elif fold(line.get(name)) != fold(last.get(name)):
             return
-    if line.has("consequence") and not line.has("cause", "guide_word", "deviation") and "cause" in last.lists:
+    if further_consequence and "cause" in last.lists:
         line.lists["cause"] = [cause.title for cause in last.lists["cause"]]
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import PurePath
 from typing import Any
 from uuid import UUID, uuid4
@@ -81,6 +81,7 @@ class Draft:
             table.sheet.name: [SECTION, *(name for c in table.columns for name in (c.name, as_written(c.name)))]
             for table in layout.used
         }
+        self.label = cache(display.field_label)
         self._unused_extras: dict[tuple[str, str, int], Values] = {}
 
     @cached_property
@@ -142,7 +143,7 @@ class Draft:
     def summarise(self, item: Item, model: type[Record], values: Values, names: Iterable[str]) -> None:
         for name in names:
             if not _is_blank(values.get(name)):
-                item.summary.append((display.field_label(model, name), self.shown(model, name, values[name])))
+                item.summary.append((self.label(model, name), self.shown(model, name, values[name])))
 
     def shown(self, model: type[Record], name: str, value: Any) -> str:
         field: Any = state_fields(model).get(name)
@@ -162,7 +163,7 @@ class Draft:
         for name, value in values.items():
             if _same(value, here.get(name)) or _same(value, base.get(name)):
                 continue
-            label = self.names.get(name) or display.field_label(type(record), name)
+            label = self.names.get(name) or self.label(type(record), name)
             label = label if record.pk == item.record_id else f"{getattr(record, 'ref', '')} {label}".strip()
             old, new = (self.shown(type(record), name, each) for each in (here.get(name), value))
             edited = name in base and not _same(here.get(name), base[name])
@@ -190,7 +191,7 @@ class Draft:
             field = state_fields(model).get(name)
             limit = (field and field.max_length) or MAX_TEXT
             if isinstance(value, str) and field and not field.is_relation and len(value) > limit:
-                label = display.field_label(model, name)
+                label = self.label(model, name)
                 if limit == MAX_TEXT:
                     raise InputError(_too_long(label, limit, place), "file")
                 values[name] = value[: limit - 1].rstrip() + "…"

@@ -26,7 +26,7 @@ def _keys(part: object, number: str, title: str, effect: str) -> list[str]:
 
 
 def plan_fmeca(draft: Draft, lines: Sequence[Line]) -> None:
-    score(draft, lines)
+    severities = {level.code: str(level) for level in score(draft, lines).severities}
     analysed = read_fmeca(lines, draft.account)
     modes_of = {id(each.part): each.modes for each in analysed}
     parts = Parts(draft, main=False)
@@ -48,6 +48,8 @@ def plan_fmeca(draft: Draft, lines: Sequence[Line]) -> None:
         if draft.is_retired(entry, mode):
             continue
         item = draft.item(entry, f"{part.label}: {entry.get('mode')}", mode)
+        if entry.get("severity"):
+            entry.values["severity"] = severities[entry.get("severity")]
         values = draft.values(item, entry, FailureMode, _values(entry))
         draft.summarise(item, FailureMode, values, ("share", "classification", "coverage", "severity"))
         if mode:

@@ -29,6 +29,7 @@ class Lists:
 
     def __init__(self, draft: Draft, links: Mapping[str, type[Link]]) -> None:
         self.draft, self.link_models = draft, links
+        self.labels = {name: str(capfirst(model._meta.verbose_name)) for name, model in _MODELS.items()}
         self.records: dict[str, Any] = {}
         #: (field, folded title) -> the ids and values of the records with that title, planned ones too
         self.titled: dict[tuple[str, str], list[tuple[str, Values]]] = {}
@@ -58,8 +59,8 @@ class Lists:
 
     def _plan(self, item: Item, entry: Entry, name: str, base: Values) -> Values:
         assert item.record_id
-        model, held = _MODELS[name], self.held.get((name, item.record_id), {})
-        label = str(capfirst(model._meta.verbose_name))
+        held = self.held.get((name, item.record_id), {})
+        label = self.labels[name]
         here = {fold(self.records[pk].title): pk for pk in held}
         now: Values = {}
         for listed in entry.lists.get(name, ()):

@@ -157,7 +157,7 @@ class Parts:
         columns = entry.lines[0].columns
         values: Values = {name: entry.get(name) for name in _TEXTS if name in columns or entry.get(name)}
         if not any(values.get(name) for name in _TEXTS[:4]):
-            values["name"] = entry.get("part_type")
+            values["name"] = entry.get("part_type") or entry.get("family")
         values["quantity"] = int(entry.get("quantity")) if entry.get("quantity") else None
         if entry.get("fitted"):
             values["fitted"] = entry.get("fitted") == "yes"

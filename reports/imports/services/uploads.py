@@ -162,7 +162,7 @@ def _keep_mapping(project: Project, plan: Plan) -> None:
     levels = {
         key: say(dict(question.choices)[plan.account.answer(question) or "-"])
         for key, question in plan.account.questions.items()
-        if key.startswith(("severity:", "frequency:")) and key in plan.account.answers
+        if key.startswith(("severity:", "frequency:")) and plan.account.answer(question) != question.default
     }
     if columns or levels:
         saved, _created = SavedMapping.objects.get_or_create(project=project, kind=plan.kind)

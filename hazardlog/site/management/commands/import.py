@@ -12,7 +12,7 @@ from hazardlog.core.services.projects import create_project
 from hazardlog.core.translation import say
 from hazardlog.site.management.base import DatabaseCommand, bad_input
 from reports.imports import services
-from reports.imports.reporting import COUNTS, Report, placed, spoken
+from reports.imports.reporting import COUNTS, Report, extra_columns, placed, spoken
 from reports.reading.kinds import KINDS
 from reports.reading.limits import check_size
 
@@ -90,6 +90,7 @@ class Command(DatabaseCommand):
             return
         counts = ", ".join(f"{report[name]} {name}" for name in COUNTS)
         lines = [f"{say(KINDS[report['kind']].records)}: {counts}."]
+        lines += [f"Columns kept as extra fields: {', '.join(extras)}."] if (extras := extra_columns(report)) else []
         lines += [f"Skipped. {placed(note, note['reason'])}" for note in report["skipped_rows"]]
         lines += [f"Warning. {text}" for text in warnings]
         lines += [f"Assumed. {_asked(each)}" for each in report["questions"] if each["key"] not in _given(options)]
