@@ -163,7 +163,7 @@ class Reading:
             try:
                 if text := self._cells.get(name, "").strip():
                     _put(part, entry.key, _value(entry, text))
-                elif entry.required:
+                elif entry.required or (entry.choices and entry.default):
                     raise InputError(REQUIRED)
             except InputError as error:
                 self.errors[name] = error.message

@@ -108,7 +108,10 @@ def _state(state: dict[str, Any], box: Box, initial: bool) -> Svg:
         _rectangle(box, rx=16, fill=fill, stroke=stroke, stroke_width=3 if initial else 1),
         centred_lines(centre.real, centre.imag - 8, wrap(name, 18, 2), font_weight=600),
         centred_lines(
-            centre.real, centre.imag + 17, [f"{condition}, {_('initial')}" if initial else condition], font_size=10
+            centre.real,
+            centre.imag + 17,
+            [_("{condition}, initial").format(condition=condition) if initial else condition],
+            font_size=10,
         ),
     )
 

@@ -124,7 +124,7 @@ MARKOV = Layout(
             [
                 text("from", _("From state"), required=True, suggests="states.name"),
                 text("to", _("To state"), required=True, suggests="states.name"),
-                Entry("rate", _("Rate"), unit=PER_HOUR, required=True, takes=RATES),
+                Entry("rate", _("Transition rate"), unit=PER_HOUR, required=True, takes=RATES),
             ],
             _("A rate is a number or an expression, such as 2 * lambda * (1 - c). A repair is a transition back."),
             _OWN,

@@ -155,6 +155,11 @@ def test_a_basic_event_takes_a_study_only_for_as_long_as_it_holds(make, write):
     assert standing(hazard).verdict == "cannot_be_judged"
 
 
+def test_a_basic_event_s_page_unfolds_to_the_study_s_working(make, site):
+    event = make(BasicEvent, title="Logic fails", source=voting(make).pk)
+    assert "1e-6 × (1 − 0.99)" in site().get(event.get_absolute_url()).text
+
+
 def test_low_demand_is_judged_on_the_pfd(make):
     hazard = make(Hazard, title="No trip", sil=4, demand_mode="low_demand", rate_source=voting(make).pk)
     assert standing(hazard).value == close(1e-8 * 4388 + 9.9e-7 * 8)

@@ -145,6 +145,7 @@ SOUND = rows("subsystems", CHANNEL | {"beta": "0.1"})
             "blocks.2.k",
             "k is 2",
         ),
+        ("block_diagram", rows("blocks", {"name": "A", "type": ""}), "blocks.0.type", "needed"),
         ("block_diagram", rows("blocks", UNIT | {"name": "A", "inside": "V"}), "blocks.0.inside", "No group"),
         ("block_diagram", rows("blocks", UNIT | {"name": "A"}, UNIT | {"name": "A"}), "blocks.1.name", "twice"),
         (

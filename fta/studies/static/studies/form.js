@@ -39,6 +39,7 @@ function pressed({ target }) {
 }
 
 function fill(control, text) {
+  if (!text && control.options && control.options[0].value) return;
   const same = (option) => [option.value, option.text].some((name) => name.toLowerCase() === text.toLowerCase());
   control.value = control.options ? ([...control.options].find(same)?.value ?? "") : text;
 }
