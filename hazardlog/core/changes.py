@@ -134,7 +134,9 @@ class Change:
     def link(self, model: type[L], /, **ends: Any) -> L:
         """Link two records, unless they are linked already."""
         pair = {f"{name}_id": getattr(ends[name], "pk", ends[name]) for name in model.parents}
-        return model.objects.of(self.project).filter(**pair).first() or self.create(model, **ends)
+        # The project is tested here, or SQLite would walk all the project's links by that index.
+        found = model.objects.live().filter(**pair).first()
+        return found if found and found.project_id == self.project.pk else self.create(model, **ends)
 
     def touch(self, model: type[Record], ids: Iterable[UUID]) -> None:
         """Tell the later followers that something derived for these records has changed."""
