@@ -32,7 +32,7 @@ class HazopStudySerializer(RecordSerializer):
 
 
 class AddGuideWordsSerializer(WriteSerializer):
-    source = serializers.CharField(help_text="A preset's key, or the id of another study of the project.")
+    copy_from = serializers.CharField(help_text="A preset's key, or the id of another study of the project.")
 
 
 class CoveragePairSerializer(serializers.Serializer):
@@ -67,7 +67,7 @@ class StudyViewSet(RecordViewSet):
         study, body = self.get_object(), self.read(AddGuideWordsSerializer)
         others = {str(other.pk): other for other in models.Study.objects.of(self.project)}
         with self.change(body) as change:
-            services.add_guide_words(change, study, others.get(body["source"], body["source"]))
+            services.add_guide_words(change, study, others.get(body["copy_from"], body["copy_from"]))
         return self.answer(study)
 
 

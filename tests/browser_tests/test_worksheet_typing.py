@@ -1,5 +1,6 @@
 """One scribe at the keyboard."""
 
+import random
 from uuid import uuid4
 
 import pytest
@@ -90,6 +91,38 @@ def test_rows_are_added_duplicated_moved_and_removed_and_all_of_it_undone(sheet)
     sheet.saved()
     assert titles() == ["Two", "Copy", "New", "Three"]
     expect(sheet.column("title")).to_have_text(titles())
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_random_work_on_a_failing_connection_ends_as_a_plain_list_would(sheet, seed):
+    chance = random.Random(seed)
+    states, at = [["One", "Two", "Three"]], 0
+    for step in range(60):
+        rows, action = list(states[at]), chance.choice(["type", "copy", "copy", "up", "down", "remove", "undo", "redo"])
+        if step % 6 == 0:
+            sheet.page.context.set_offline(chance.random() < 0.5)
+        if action in ("undo", "redo"):
+            sheet.press("Control+Z" if action == "undo" else "Control+Y")
+            at = max(0, at - 1) if action == "undo" else min(len(states) - 1, at + 1)
+            continue
+        n = chance.randrange(len(rows))
+        other = n + {"up": -1, "down": 1}.get(action, 0)
+        if not 0 <= other < len(rows) or (action == "remove" and len(rows) == 1):
+            continue
+        sheet.go(n + 1, "title")
+        if action == "type":
+            rows[n] = f"Step {step}"
+            sheet.type(f"{rows[n]}\n")
+        else:
+            keys = {"copy": "Control+D", "remove": "Control+Delete", "up": "Alt+ArrowUp", "down": "Alt+ArrowDown"}
+            sheet.press(keys[action])
+            rows[n], rows[other] = rows[other], rows[n]
+            rows[n : n + 1] = [rows[n]] * {"copy": 2, "remove": 0}.get(action, 1)
+        states, at = [*states[: at + 1], rows], at + 1
+    sheet.page.context.set_offline(False)
+    sheet.saved()
+    assert titles() == states[at]
+    expect(sheet.column("title")).to_have_text(states[at])
 
 
 def test_a_block_from_excel_is_pasted_copied_and_undone_whole(sheet):

@@ -195,6 +195,8 @@ def test_the_api_goes_from_a_study_to_a_hazard(api, make):
     assert held() == ["Retry"]
     coverage = api().get(f"{API}/hazop-studies/{study}/coverage/").json()
     assert (coverage["considered"], len(coverage["pairs"])) == (1, 7)
+    assert api().post(f"{API}/hazop-studies/{study}/guide-words/", {"copy_from": "process"}).status_code == 200
+    assert Study.objects.get().guide_words.count() == 7 + 14
     assert api().post(f"{API}/deviations/{row}/leave-hazard/", {"hazard": hazard}).status_code == 204
     assert held() == []
 

@@ -240,8 +240,10 @@ class _Typed(Column):
 
     def __init__(self, field: models.Field[Any, Any], label: Any, **options: Any) -> None:
         is_text = isinstance(field, models.CharField | models.TextField)
-        usual = {"hint": field.help_text or getattr(field, "hint", "")}
-        super().__init__(field.name, label, **usual | ({} if is_text else {"width": 6, "numeric": True}) | options)
+        usual: dict[str, Any] = {"hint": field.help_text or getattr(field, "hint", "")}
+        if not is_text:
+            usual |= {"width": 6, "numeric": True}
+        super().__init__(field.name, label, **usual | options)
         self.field = field
         self.kind = "text" if is_text else "value"
 

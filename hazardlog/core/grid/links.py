@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import models
+from django.db.models.functions import Length
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -158,7 +158,7 @@ class Listed(Column):
         if not self.shared or not words:
             return []
         entries = index.matching(project, words).filter(kind=self.model.kind, retired=False)
-        ids = list(entries.order_by(models.functions.Length("label")).values_list("pk", flat=True)[:SUGGESTIONS])
+        ids = list(entries.order_by(Length("label")).values_list("pk", flat=True)[:SUGGESTIONS])
         found = self.model.objects.in_bulk(ids)
         return [self.line(found[pk]) for pk in ids]
 

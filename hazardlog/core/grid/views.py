@@ -71,7 +71,8 @@ def _answer(request: ProjectRequest, grid: Grid[Any], asked: dict[str, Any]) -> 
 
 
 def _edited(request: ProjectRequest, grid: Grid[Any], asked: dict[str, Any]) -> dict[str, Any]:
-    results, failed = {}, set()
+    results = {}
+    failed: set[tuple[UUID, str]] = set()
     for edit in asked["edits"]:
         # What builds on a failed edit is not tried: the browser keeps it.
         if failed & {(edit["row"], ""), (edit["row"], edit["column"])}:

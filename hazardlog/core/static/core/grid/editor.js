@@ -4,6 +4,9 @@ import { Suggestions } from "./suggestions.js";
 
 const IDLE_MS = 2000;
 
+// The [reference, words] of a list that the server has not confirmed yet.
+const citedLines = (text) => [...text.matchAll(/^(\S*\d) (.+)$/gm)].map((found) => found.slice(1));
+
 export class Editor extends EventTarget {
   // While typing: { row, key, began, was, seen, items, deep }. `deep` (F2) keeps the arrow keys inside the text.
   open = null;
@@ -63,7 +66,7 @@ export class Editor extends EventTarget {
   #begin(deep) {
     if (this.open || !this.writable) return;
     const { row, key } = this.cursor;
-    const { value, items = this.sheet.saved(row, key).items ?? [] } = this.sheet.cell(row, key);
+    const { value, items = citedLines(value) } = this.sheet.cell(row, key);
     this.open = { row, key, began: value, was: value, seen: this.sheet.seq, items, deep };
     this.cursor.corner = null;
     this.input.classList.add("open");
