@@ -77,7 +77,9 @@ def main() -> int:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--repeat", type=int, default=1, help="keep the fastest of this many runs")
     parser.add_argument("--scram-timeout", type=float, default=120)
-    parser.add_argument("--cut-sets", action="store_true", help="also time the count of minimal cut sets")
+    parser.add_argument(
+        "--cut-sets", action="store_true", help="also time the count of minimal cut sets of coherent trees"
+    )
     parser.add_argument("--skip", nargs="*", default=[], metavar="TREE")
     options = parser.parse_args()
     paths = [path.resolve() for path in sorted(options.folder.glob("*.xml")) if path.stem not in options.skip]
@@ -107,7 +109,7 @@ def main() -> int:
                     wrong.append(path.stem)
             else:
                 shown += " (SCRAM did not finish)"
-            if options.cut_sets and expected:
+            if options.cut_sets and expected and not re.search(rb"<(not|xor|nand|nor)\b", path.read_bytes()):
                 counted = run([*ours, str(path), "--cut-sets", "10"], 300, environment)
                 count = counted.output and json.loads(counted.output)["results"][0]["cut_set_count"]
                 shown += f"  {count} cut sets in {counted.wall:.1f} s"

@@ -91,7 +91,8 @@ def _witness(circuit: Circuit, truth: Floats, root: int) -> list[int]:
 class Judge:
     def __init__(self, model: Model, diagram: Diagram, leaves: Sequence[Leaf]) -> None:
         self.diagram = diagram
-        self.fixed = [leaf.all_are(Fixed) for leaf in leaves]
+        self.fixed = [any(isinstance(part, Fixed) for part, _ in leaf.parts) for leaf in leaves]
+        self.all_fixed = all(leaf.all_are(Fixed) for leaf in leaves)
         self.initiating = [leaf.all_are(Frequency) for leaf in leaves]
         events = model.events.values()
         missing = {event.name for event in events if not event.failure}
@@ -127,7 +128,7 @@ class Judge:
             return Message("The expression of {names} gives a probability but no failure rate.", names=names)
         if lower == 1:
             return Message("{gate} is always true, so it has no failure rate.", gate=gate)
-        if upper and all(self.fixed):
+        if upper and self.all_fixed:
             return Message("Every event has a fixed probability, so the tree has no failure rate.")
         if upper and any(self.fixed) and self._probe()[upper, FAILED, 0]:
             truth = self._probe()[:, FAILED, 0]

@@ -19,6 +19,7 @@ from oxidd.zbdd import ZBDDManager
 from fta.engine.budget import Meter
 from fta.engine.circuit import Circuit, CircuitWriter
 from fta.engine.isolation import Child, Tick
+from fta.engine.search_orders import MAX_LOCAL_DEPTH
 from hazardlog.core.messages import Message
 
 FINDING = Message("Finding the minimal cut sets")
@@ -35,7 +36,7 @@ def minimal_cut_sets(circuit: Circuit, root: int, coherent: bool, meter: Meter) 
             tests = [test for test, _ in reversed(circuit.layers)]
             roots = sorted({root, *(test for test in tests if test >= circuit.first)})
             job = circuit, roots, closing, meter.budget.node_limit, path
-            small = len(circuit) - circuit.first - len(tests) < _SMALL
+            small = len(circuit) - circuit.first - len(tests) < _SMALL and len(tests) <= MAX_LOCAL_DEPTH
             if not (
                 _rebuild(*job, partial(meter.tick, FINDING)) if small else child.call(meter, FINDING, _rebuild, *job)
             ):

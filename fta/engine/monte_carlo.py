@@ -14,7 +14,7 @@ from fta.engine.expressions import Sampler
 from fta.engine.failures import Computed, Expression
 from fta.engine.model import Event, listed
 from fta.engine.random_data import random_fields
-from fta.engine.results import MEASURES, Uncertainty
+from fta.engine.results import MEASURES, Uncertainty, strict
 from hazardlog.core.messages import InputError, Message
 
 if TYPE_CHECKING:
@@ -135,7 +135,7 @@ def simulate(analysis: Analysis, measure: str, samples: int, seed: int, target: 
                 gate=analysis.top,
             )
         )
-    chance = None if target is None else float(np.mean(values < target))
+    chance = None if target is None else float(np.mean(values < strict(target)))
     return Uncertainty(
         measure=measure,
         samples=samples,

@@ -17,7 +17,7 @@ from fta.engine.evaluation import batches
 from fta.engine.failures import Fixed, Frequency, Repairable, Tested, scaled
 from fta.engine.leaves import states
 from fta.engine.model import Event
-from fta.engine.results import MEASURES, Need
+from fta.engine.results import MEASURES, Need, strict
 from fta.engine.search import largest_below
 from hazardlog.core.messages import Message
 
@@ -127,7 +127,7 @@ class _Search:
 
 def needs(analysis: Analysis, measure: str, target: float, limit: int) -> tuple[Need, ...]:
     check_positive(target, Message("target"), "target")
-    if analysis.value(measure) < target:
+    if analysis.value(measure) < strict(target):
         return ()
-    search = _Search(analysis, measure, target)
+    search = _Search(analysis, measure, strict(target))
     return tuple(sorted((search.need(*owner) for owner in search.leading()[:limit]), key=lambda need: need.best))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
+from fta.engine.expressions import value
 from fta.engine.failures import Computed, Expression, main_field
 from fta.engine.model import Model
 
@@ -18,7 +20,14 @@ def random_fields(model: Model) -> dict[str, tuple[dict[str, Expression], dict[s
     for name, event in model.events.items():
         if not event.failure or isinstance(event.failure, Computed):
             continue
-        fields, detected = dict(event.expressions), {}
+        fields, detected = {}, {}
+        for field, expression in event.expressions.items():
+            # The event's own number may have been edited since the import. It stays the mean.
+            given, mean = getattr(event.failure, field, None), float(value(expression))
+            if given is not None and math.isclose(given, mean):
+                fields[field] = expression
+            elif given and mean:
+                fields[field] = Expression("mul", (given / mean, expression))
         if spread := event.uncertainty:
             if not spread.shared and (name in groups or event.detected):
                 owner = f"group {groups[name]}" if name in groups else f"event {name}"

@@ -9,7 +9,7 @@ from typing import Any
 
 from fta.engine.analysis import Analysis, check_positive
 from fta.engine.budget import TooLarge
-from fta.engine.results import IMPORTANCE_DEFINITIONS, MEASURES
+from fta.engine.results import IMPORTANCE_DEFINITIONS, MEASURES, strict
 from hazardlog.core.messages import Message
 from hazardlog.core.units import format_scientific
 
@@ -56,7 +56,7 @@ def _target(analysis: Analysis, measure: str, target: float, data: dict[str, Any
     cause = result.cause(measure)
     if not cause and result.bounds and result.bounds[measure][0] < target <= result.bounds[measure][1]:
         cause = Message("The target lies between the bounds.")
-    verdict = "cannot be judged" if cause else "met" if data[measure] < target else "not met"
+    verdict = "cannot be judged" if cause else "met" if data[measure] < strict(target) else "not met"
     needs = analysis.what_would_it_take(target, measure) if verdict == "not met" else ()
     data["target"] = {"measure": measure, "value": target, "verdict": verdict, "cause": cause}
     data["needs"] = [vars(need) for need in needs]
@@ -71,7 +71,7 @@ def describe(analysis: Analysis, options: Namespace, warnings: Sequence[Message]
     if result.demand_cause:
         data["warnings"].append(result.demand_cause)
     # A tree of fixed probabilities is not meant to have a rate, so there its absence is no surprise.
-    if result.rate_cause and not all(analysis.judge.fixed):
+    if result.rate_cause and not analysis.judge.all_fixed:
         data["warnings"].append(result.rate_cause)
     if options.every_gate:
         data["gates"] = {gate: {m: getattr(found, m) for m in MEASURES} for gate, found in analysis.results().items()}

@@ -10,6 +10,11 @@ from hazardlog.core.messages import Message
 MEASURES = ("probability", "mean_probability", "pfh", "mean_rate", "peak_rate")
 
 
+def strict(target: float) -> float:
+    """What a result must be below. One that equals its target misses it, even if rounding left it a hair short."""
+    return target * (1 - 1e-9)
+
+
 @dataclass(frozen=True)
 class Result:
     """The five measures of one gate.

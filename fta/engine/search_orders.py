@@ -18,6 +18,8 @@ from fta.engine.ordering import AND, XOR, Module
 
 SMALL = 1 << 15
 """Nodes, and cache entries, of an attempt that is made in the caller's own process."""
+MAX_LOCAL_DEPTH = 2000
+"""OxiDD recurses once for each variable, and the calling thread may have a small stack."""
 _FIRST_TRIAL = 100_000
 _SECOND_TRIAL = 600_000
 _MAX_SWEPT = 12
@@ -130,6 +132,8 @@ class _Attempt:
 
 def build_small(module: Module, limit: int, path: str, tick: Tick) -> Built | None:
     """None unless the diagram is small enough to build safely in this process."""
+    if len(module.variables) > MAX_LOCAL_DEPTH:
+        return None
     capacity = min(limit, SMALL, 64 << min(len(module.variables), 20))
     for order in islice(module.orders(), 2):
         if built := _Attempt(module, order, guarded=True).run(capacity, path, tick):
@@ -143,11 +147,9 @@ def build_large(module: Module, limit: int, path: str, may_postpone: bool, tick:
     for order in module.orders():
         if all(order != attempt.order for attempt in attempts):
             attempts.append(_Attempt(module, order))
-            if built := attempts[-1].run(min(_FIRST_TRIAL, limit), path, tick):
+            if len(attempts) <= 4 and (built := attempts[-1].run(min(_FIRST_TRIAL, limit), path, tick)):
                 return built
-    if limit <= _FIRST_TRIAL:
-        return None
-    if may_postpone and len(module.wanted) == 1:
+    if may_postpone and limit > _FIRST_TRIAL and len(module.wanted) == 1:
         # So early, progress only tells hopeless orders apart. Among the rest, the first offered is the best bet.
         furthest = max(attempt.gates_done for attempt in attempts)
         first = next(attempt for attempt in attempts if attempt.gates_done >= furthest / 2)

@@ -137,6 +137,8 @@ def integrate(integrand: Integrand, spans: Spans, series: int, peaks: slice) -> 
     around = np.zeros((series, 3))
     converged = np.ones(series, bool)
     accepted = []
+    # Rounding noise never converges, and would double the spans without end.
+    most = 16 * len(spans) + 1000
     batch = max(1, 500_000 // series)
     for depth in range(_MAX_HALVINGS + 1):
         rough = []
@@ -150,7 +152,7 @@ def integrate(integrand: Integrand, spans: Spans, series: int, peaks: slice) -> 
             size = np.maximum(known, np.abs(fine).sum(axis=1))[:, None]
             # A span passes on its own relative error, or because its error is a negligible part of the whole.
             failing = error > TOLERANCE * np.maximum(np.abs(fine), size * np.maximum(width / duration, 1e-5)) + 1e-300
-            if depth == _MAX_HALVINGS or len(spans) > 4 * MAX_TESTS:
+            if depth == _MAX_HALVINGS or len(spans) > most:
                 converged &= ~failing.any(axis=1)
                 failing[:] = False
             again = failing.any(axis=0)

@@ -41,11 +41,17 @@ def test_monte_carlo_says_why_it_cannot_run():
 def test_the_rate_that_is_needed_or_that_none_is_enough():
     analysis = Analysis(tree({"top": "or cpu bridge"}, cpu=Unrepaired(1e-6), bridge=Unrepaired(2e-8)))
     cpu, bridge = analysis.what_would_it_take(1e-7)
-    assert 7.9e-8 < cpu.rate <= 8e-8
+    assert 7.9e-8 < cpu.rate < 8e-8
     assert (cpu.event, cpu.factor, cpu.best) == ("cpu", close(cpu.rate / 1e-6), close(2e-8))
     assert (bridge.rate, bridge.best) == (None, close(1e-6))
     assert "No value is enough" in bridge.note
     assert analysis.what_would_it_take(1e-5) == ()
+
+
+def test_a_rate_equal_to_its_target_misses_it():
+    analysis = Analysis(tree({"top": "or a b"}, a=Unrepaired(3e-8), b=Unrepaired(7e-8)))
+    assert [need.event for need in analysis.what_would_it_take(1e-7)] == ["b", "a"]
+    assert analysis.uncertainty(10, target=1e-7).chance == 0
 
 
 def test_the_interval_and_coverage_that_are_needed():

@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import quad
 from scipy.linalg import expm
 
-from fta.engine import Analysis, CommonCause, Event, Frequency, Repairable, Tested, TooLarge, Unrepaired, Weibull
+from fta.engine import Analysis, CommonCause, Event, Fixed, Frequency, Repairable, Tested, TooLarge, Unrepaired, Weibull
 from hazardlog.core.messages import InputError
 from tests.fta.engine.support import close, tree
 
@@ -130,6 +130,11 @@ def test_two_frequencies_in_one_cut_set_are_never_dropped_in_silence():
     result = Analysis(model).result()
     assert result.mean_rate is None
     assert "both" in result.rate_cause
+
+
+def test_a_detected_part_does_not_give_a_fixed_probability_a_rate():
+    result = Analysis(tree({"top": "transfer a"}, a=Event("a", Fixed(0.1), detected=Repairable(1e-6, 8)))).result()
+    assert "only fixed probabilities" in result.rate_cause
 
 
 def test_a_negated_switch_is_not_not_logic():

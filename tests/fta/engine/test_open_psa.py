@@ -75,6 +75,11 @@ def test_a_shared_parameter_is_drawn_once():
         assert Analysis(each, "both").uncertainty(20000, measure="probability").mean == close(1 / 6, 0.02)
 
 
+def test_imported_uncertainty_follows_an_edited_value():
+    model = read(document(call("beta-deviate", 1, 3))).model.with_failures({"a": Fixed(0.01)})
+    assert Analysis(model).uncertainty(4000, measure="probability").mean == close(0.01, 0.05)
+
+
 def test_a_plain_deviate_becomes_a_distribution():
     event = read(
         document(call("exponential", P, TIME), parameter(call("lognormal-deviate", 1e-6, 3, 0.95)))
