@@ -64,15 +64,19 @@ def basis_labels() -> dict[str, str]:
     }
 
 
+def _share(value: float) -> str:
+    return f"{value * 100:.{0 if value >= 0.1 else 1}f} %"
+
+
 def pareto_chart(largest: Sequence[Contribution], lines: int) -> Svg:
     bars = [
-        (str(c.part), c.rate, f"{format_scientific(c.rate)} /h, {c.share * 100:.1f} % (Σ {c.cumulative * 100:.0f} %)")
+        (str(c.part), c.rate, f"{format_scientific(c.rate)} /h, {_share(c.share)}, Σ {c.cumulative * 100:.0f} %")
         for c in largest
     ]
     if (others := lines - len(largest)) > 0:
         share = 1 - largest[-1].cumulative
         rate = share * largest[0].rate / largest[0].share
-        text = f"{format_scientific(rate)} /h, {share * 100:.1f} %"
+        text = f"{format_scientific(rate)} /h, {_share(share)}"
         bars.append((_("All other lines: {count}").format(count=others), rate, text))
     return bar_chart(_("Largest contributions to the failure rate"), bars)
 

@@ -32,7 +32,7 @@ class WithinFilter(RecordFilter):
     """`within` is an assembly, with all its sub-assemblies."""
 
     assembly_field = "assembly"
-    within = AssemblyChoice(label=_("Within"), method="by_assembly")
+    within = AssemblyChoice(label=_("In the assembly"), method="by_assembly")
 
     def by_assembly(self, queryset: models.QuerySet[Any], name: str, assembly: Assembly) -> models.QuerySet[Any]:
         return queryset.filter(**{f"{self.assembly_field}__in": Structure(self.project.pk).down_from([assembly.pk])})

@@ -103,4 +103,4 @@ def test_an_fmeca_is_typed_by_keyboard(transactional_db, write, open_page):
     expect(summary).to_contain_text("SFF98.00 %")
     assert serious_faults(page) == []
     page.goto(FailureMode.objects.get(title="Contacts welded").get_absolute_url())
-    expect(page.locator("#hazards")).to_contain_text("Signal clears wrongly")
+    expect(page.locator("#leads-to")).to_contain_text("Signal clears wrongly")

@@ -22,7 +22,7 @@ class FailureModeForm(PreviewsVerdicts, RecordForm[FailureMode]):
     model = FailureMode
     groups = (
         ("", ("part", "share", "title", "cause")),
-        (_("Effect"), ("local_effect", "system_effect", "classification", "severity", "effect_probability")),
+        (_("Failure effect"), ("local_effect", "system_effect", "classification", "severity", "effect_probability")),
         (_("Diagnostics"), ("detection", "coverage")),
     )
     show = (*(name for _title, names in groups for name in names), "remarks")

@@ -80,7 +80,7 @@ class ModeGrid(Grid[FailureMode]):
         named = ("ref", "name", "part_number", "description", "designators")
         parts = Part.objects.live().filter(assembly=self.record).only(*named)
         severities = [Option(str(level), help=level.description) for level in matrix_of(self.project).severities]
-        effect, diagnostics, rates = gettext("Effect"), gettext("Diagnostics"), gettext("Per hour")
+        effect, diagnostics, rates = gettext("Failure effect"), gettext("Diagnostics"), gettext("Per hour")
         return [
             RecordChoice(FailureMode, "part", parts, required=True, carry=True),
             Field(FailureMode, "title", required=True),
@@ -156,6 +156,9 @@ class FailureModePages(RatePages[FailureMode]):
 
     def urls(self) -> list[URLPattern]:
         return [*super().urls(), path("failure-modes/<uuid:pk>/hazards/", self.link, name="failure-mode-hazards")]
+
+    def list_context(self, request: ProjectRequest) -> dict[str, Any]:
+        return {} if Part.objects.of(request.project).exists() else {"new_url": ""}
 
     def detail_context(self, request: ProjectRequest, record: FailureMode) -> dict[str, Any]:
         return {"links": HazardOrigin.objects.live().filter(source=record.pk).select_related("hazard")}

@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from fta.parts.filters import PartFilter
 from fta.parts.forms import parts as part_forms
 from fta.parts.forms.modes import CopyModesForm
-from fta.parts.models import FailureMode, LibraryPart, Part
+from fta.parts.models import Assembly, FailureMode, LibraryPart, Part
 from fta.parts.models.fields import CelsiusField
 from fta.parts.models.records import environments
 from fta.parts.services.library import copyable
@@ -55,7 +55,8 @@ class PartPages(RatePages[Part]):
         ]
 
     def list_context(self, request: ProjectRequest) -> dict[str, Any]:
-        return {"unconfirmed": _unconfirmed(request).exists()}
+        context = {"unconfirmed": _unconfirmed(request).exists()}
+        return context if Assembly.objects.of(request.project).exists() else {"new_url": ""}
 
     def detail_context(self, request: ProjectRequest, record: Part) -> dict[str, Any]:
         return {

@@ -128,7 +128,7 @@ FAMILIES = (
             ),
             count(
                 "gates",
-                Message("Gates"),
+                Message("Number of gates"),
                 only_for=("device", ("digital", "pla")),
                 help=Message("For CMOS, a quarter of the number of transistors."),
             ),
