@@ -106,10 +106,11 @@ def main() -> int:
         small, large = map(steps, pages, urls)
         held = []
         for name in small:
-            first, second = timed(small[name], large[name])
+            first, second = timed(small[name], large[name], runs=3)
             held.append(report(name, first, second, LIMIT))
             print(f"  CPU time of the server at 1,000 events: {second.cpu:.2f} s")
         for page in pages:
+            page.wait_for_selector(".tree-behind", state="detached")
             count, frame = page.locator(".place").count(), statistics.median(page.evaluate(PAN))
             print(f"Panning with {count} nodes drawn: {frame:.0f} ms a frame")
     return 0 if all(held) else 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from fta.event_trees.calculation import FAILED, WORKED
 from fta.event_trees.services.reading import Sequence, Sheet
@@ -111,7 +112,7 @@ def draw_event_tree(sheet: Sheet, editable: bool = False, caption: str = "") -> 
         _heading(0, COLUMN, hazard.ref, hazard.title),
         *(_heading(COLUMN * number, COLUMN, one.ref, one.title) for number, one in enumerate(sheet.barriers, 1)),
         _heading(right, OUTCOME, _("Ends in"), ""),
-        _heading(right + OUTCOME, FIGURE, _("Frequency"), ""),
+        _heading(right + OUTCOME, FIGURE, pgettext("how often", "Frequency"), ""),
         *picture.lines(),
         *(_end(one, right, picture.rows[one.branch.path]) for one in sheet.sequences),
         *(picture.controls() if editable else ()),

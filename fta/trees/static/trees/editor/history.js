@@ -1,8 +1,10 @@
 // What follows a write: it can be undone, it is drawn, and the rest of the page catches up.
 import { kept, root, say, word, write } from "./server.js";
-import { announce, on, redraw } from "./tree.js";
+import { announce, on, redraw, tree } from "./tree.js";
 
 const MOST_KEPT = 200;
+const LARGE = 300;
+const PAUSE_MS = 2000;
 const stacks = kept("history", { undo: [], redo: [] });
 
 export const canReverse = (way) => stacks.value[way].length > 0;
@@ -51,11 +53,13 @@ export async function reverse(way) {
 }
 
 let newest = 0;
+let pause;
+const followers = () => [...document.querySelectorAll("[data-follows-tree][id], #hazards")];
 
 // Figures elsewhere on the page must not contradict the drawing. They are hidden if they cannot be fetched.
 async function catchUp() {
-  const parts = [...document.querySelectorAll("[data-follows-tree][id], #hazards")];
-  const own = ++newest;
+  if (root.getAttribute("aria-busy") === "true") return void (pause = setTimeout(catchUp, 200));
+  const [parts, own] = [followers(), newest];
   if (!parts.length) return;
   const html = await fetch(location.href).then((response) => response.text()).catch(() => "");
   if (own !== newest) return;
@@ -69,5 +73,12 @@ async function catchUp() {
   window.scrollBy(0, root.getBoundingClientRect().top - top);
 }
 
-on("changed", catchUp);
+// For a large tree that page is slow to make, so it waits for a pause in the editing, and is dimmed until then.
+on("changed", () => {
+  const large = Object.keys(tree.titles).length > LARGE;
+  newest += 1;
+  for (const part of followers()) part.classList.toggle("tree-behind", large);
+  clearTimeout(pause);
+  pause = setTimeout(catchUp, large ? PAUSE_MS : 0);
+});
 if ("editable" in root.dataset) store();
