@@ -30,6 +30,7 @@ from hazardlog.core.tables import Column
 from hazardlog.core.translation import say
 from hazardlog.core.units import format_scientific
 from hazardlog.core.views.pages import Pages, form_page, posted
+from hazardlog.hazards.models import Hazard
 
 
 class StudyFilter(RecordFilter):
@@ -161,3 +162,9 @@ def studies_that_follow(request: ProjectRequest, record: Record) -> dict[str, An
     ends = StudySource.objects.live().filter(source=record.pk).values("study")
     studies = list(PAGES.queryset(request).filter(pk__in=ends))
     return {"studies": [(study, _rate(study)) for study in studies]} if studies else None
+
+
+@panel(Hazard, "studies/hazard_panel.html", 15)
+def working_of_the_rate(request: ProjectRequest, hazard: Hazard) -> dict[str, Any] | None:
+    source = hazard.rate_source
+    return {"study": Study.objects.get(pk=source.pk)} if source and source.kind == Study.kind else None

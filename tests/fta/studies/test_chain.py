@@ -155,9 +155,14 @@ def test_a_basic_event_takes_a_study_only_for_as_long_as_it_holds(make, write):
     assert standing(hazard).verdict == "cannot_be_judged"
 
 
-def test_a_basic_event_s_page_unfolds_to_the_study_s_working(make, site):
-    event = make(BasicEvent, title="Logic fails", source=voting(make).pk)
-    assert "1e-6 × (1 − 0.99)" in site().get(event.get_absolute_url()).text
+def test_a_hazard_s_page_unfolds_to_the_study_s_working(make, site, write):
+    study = voting(make)
+    with write() as change:
+        tree = change.create(FaultTree, title="Top")
+        add_input(change, tree.top, change.create(BasicEvent, title="Logic fails", source=study.pk))
+    for source in (study, tree):
+        hazard = make(Hazard, title="Wrong output", sil=2, rate_source=source.pk)
+        assert "1e-6 × (1 − 0.99)" in site().get(hazard.get_absolute_url()).text
 
 
 def test_low_demand_is_judged_on_the_pfd(make):
