@@ -35,7 +35,7 @@ _MARKS = (
 _BINARY_FILES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF-")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*(?=[\r\n]|\Z)', re.IGNORECASE)
 _LINE_END = re.compile(r"\r\n?|\n")
-_SAMPLE_ROWS = 200
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 2**20
 
 
 @dataclass(frozen=True, slots=True)
@@ -214,11 +214,17 @@ def _rows(text: str, separator: str, strict: bool = True, spreadsheet_rows: bool
 
 
 def _fit(text: str, separator: str) -> tuple[int, int, int]:
-    """How well it splits the first rows: rows split at all, then rows of the commonest width, then that width."""
+    """How well it splits the first lines: lines split at all, then lines of the commonest width, then that width.
+
+    Lines count and not rows, because a wrong separator breaks a cell of several lines into several rows.
+    """
     widths: Counter[int] = Counter()
     with suppress(InputError):
-        for row in islice(_rows(text, separator, strict=False), _SAMPLE_ROWS):
-            if len(row.cells) > 1:
-                widths[len(row.cells)] += 1
-    rows, width = max(((rows, width) for width, rows in widths.items()), default=(0, 0))
-    return widths.total(), rows, width
+        rows = list(islice(_rows(text, separator, strict=False), _SAMPLE_LINES))
+        end = min(_line_after(text[:_SAMPLE_CHARACTERS].rstrip()), _SAMPLE_LINES) + 1
+        for row, following in zip(rows, [*(row.line for row in rows[1:]), end], strict=False):
+            if len(row.cells) > 1 and row.line < end:
+                several = any("\n" in cell or "\r" in cell for cell in row.cells)
+                widths[len(row.cells)] += min(following, end) - row.line if several else 1
+    lines, width = max(((lines, width) for width, lines in widths.items()), default=(0, 0))
+    return widths.total(), lines, width

@@ -82,6 +82,14 @@ def is_plain_date(text: str) -> bool:
     return len(text) < 40 and bool(full_year) and not _TIME.search(bare) and bool(date_readings(bare))
 
 
+def _shown(order: str, day: date) -> Message:
+    return {
+        DAY_FIRST: Message("Day first: {date}", date=day.isoformat()),
+        MONTH_FIRST: Message("Month first: {date}", date=day.isoformat()),
+        YEAR_FIRST: Message("Year first: {date}", date=day.isoformat()),
+    }[order]
+
+
 def read_dates(cells: Mapping[str, Place], column: str, account: Account, optional: bool = False) -> dict[str, str]:
     """The ISO form of each text that is a date. With `optional`, doubtful ones may stay as they are written."""
     found = {text: options for text in cells if (options := date_readings(text))}
@@ -93,7 +101,7 @@ def read_dates(cells: Mapping[str, Place], column: str, account: Account, option
     chosen: str | None = orders[0]
     if doubtful:
         options = found[doubtful[0]]
-        choices = [(order, options[order].isoformat()) for order in orders if order in options]
+        choices = [(order, _shown(order, options[order])) for order in orders if order in options]
         choices += [(AS_WRITTEN, Message("Keep them as they are written"))] if optional else []
         text = Message(
             "Which date is “{text}” in “{column}”? The column is read that way.", text=doubtful[0], column=column

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
+from difflib import get_close_matches
 
 from hazardlog.core.messages import Message
 from reports.reading.account import Account, Place, brief
-from reports.reading.cells import fold, squash
+from reports.reading.cells import fold, plain_words, squash
 from reports.reading.headings import word_lists
 from reports.reading.kinds import LISTS
 from reports.reading.lines import Line
 
 SECTION = "Section"
 _BULLET = re.compile(r"(?m)^\s*(?:[-*–]\s+|[•·▪●○◦■①-⑳]\s*|\(?(?:\d{1,2}|[a-z])\)\s*|\d{1,2}\.\s+)")
+_NEGATIONS = {"no", "not", "never", "without", "nicht", "kein", "keine", "ohne", "pas", "non", "sans", "않음", "없음"}
 _NONE = {"none", "nil", "keine", "aucun", "aucune", "neant", "없음"}
 
 
@@ -103,5 +104,7 @@ def mark_of(text: str) -> str:
 
 def alike(one: str, other: str) -> bool:
     """Whether one title can be a rewording of the other."""
-    one, other = fold(one)[:300], fold(other)[:300]
-    return one in other or other in one or SequenceMatcher(None, one, other).ratio() >= 0.85
+    few, many = sorted((set(plain_words(title)[:60]) for title in (one, other)), key=len)
+    # Words may be added or respelt. "Too early" and "too late" differ in few letters, and are two hazards.
+    respelt = all(get_close_matches(word, many - few, 1, 0.8) and not word.isdigit() for word in few - many)
+    return respelt and _NEGATIONS & few == _NEGATIONS & many

@@ -14,6 +14,7 @@ Notions = frozenset[str]
 LONGEST_HEADING = 120
 STAGES = frozenset({"before", "after"})
 
+_WIDE = str.maketrans("（）［］％／", "()[]%/")
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]?")
 _UNIT = re.compile(
     r"(?i)(?:\bin\s+|\ben\s+)?(?:%|(?:\bper\b|\bpro\b|\bpar\b|[x×]\s*10|\b1?e-\d|\b10\s*[\^⁻-]|\b1?/\s*(?:h|10|1e)).*)"
@@ -72,7 +73,7 @@ def readings(heading: str) -> tuple[Notions, ...]:
     """What the heading may say: first as a whole, then without its brackets and unit, then in each language."""
     if len(heading) > LONGEST_HEADING or _PARTIAL_RATE.search(" ".join(plain_words(heading))):
         return ()
-    heading = re.sub("[#№]", " no ", heading)
+    heading = re.sub("[#№]", " no ", heading).translate(_WIDE)
     bare = _UNIT.sub("", _BRACKETS.sub(" ", heading))
     # "Severity (after the barriers)" must not pass for the severity before.
     stage = stage_of(heading)

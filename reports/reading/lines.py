@@ -10,25 +10,13 @@ from dataclasses import dataclass, field, replace
 from hazardlog.core.messages import Message
 from reports.reading.account import Account, Place, Question, brief
 from reports.reading.cells import Broken, Row, fold
+from reports.reading.clutter import CODE, FIGURE, FOOTER, HEADING, TOTAL, heads_a_table, outside, quoted
 from reports.reading.columns import Column, match_headings, refine
-from reports.reading.headings import readings
 from reports.reading.kinds import EXTRA, IGNORE, LISTS, Kind
 from reports.reading.layout import Layout, Table, header_columns
 
 #: So many blank rows end a table, for rows that cannot stand by themselves.
 GAP = 2
-_TOTAL = re.compile(
-    r"(?:grand |sub-? ?|sous-)?(?:totals?|totaux|sum|(?:zwischen|gesamt)?summe|gesamt|insgesamt"
-    r"|합\s?계|총\s?계|소\s?계|계|총)"
-    r"(?P<more>(?:\s[^:]{1,40})?)(?P<figure>\s?:[\s\d.,]*)?"
-)
-_FIGURE = re.compile(r"[\d\s.,'%€$£₩+-]*\d[\d\s.,%€$£₩e+-]*(?:fit|/h|pcs|ea|개|건)?", re.IGNORECASE)
-_CODE = re.compile(r"[^\W\d]{0,12}(?:[-_./ ]?[^\W\d]{0,8}[-_./]?\d+[a-z]?)+\.?")
-_HEADING = re.compile(r"(?:\d+(?:\.\d+)*[.)]?|[A-Z][.)]|[IVX]+\.)\s+\S.*|.*:|[\[<■□▶●=*-].*")
-_FOOTER = re.compile(
-    r"(?:(?:prepared|checked|approved|reviewed) by|erstellt|geprüft|freigegeben|(?:rédigé|vérifié|approuvé) par"
-    r"|작성자?|검토자?|승인자?|notes?|legend|key|hinweis|legende|légende)\s?(?::.*)?|(?:page|seite) \d+.{0,12}|※.*"
-)
 _DITTO = {'"', "〃", "″", "”", "''", "ditto", "dito", "idem", "as above", "same as above", "s.o.", "상동", "위와 같음"}
 _NOTHING = {"-", "–", "—", "--", "/", "n/a", "n.a.", "해당 없음", "해당없음"}
 
@@ -117,13 +105,24 @@ class _Reader:
 
     def lines(self) -> Iterator[Line]:
         for row in self.titles:
-            self.account.skip(self.place(row), Message("Above the header: {text}", text=_quoted(row.cells)))
+            self.account.skip(self.place(row), Message("Above the header: {text}", text=quoted(row.cells)))
         self._warn_of_columns()
         section, attached, previous, hidden = "", False, self.table.header[-1].number, 0
+        foreign = started = False
         for row in self.body:
+            spaced = row.number - previous > 1
             apart, previous = row.number - previous > GAP and row.number not in self.from_above, row.number
             if self._is_header(row):
                 self.account.skip(self.place(row), Message("The header again."))
+                foreign = False
+                continue
+            if started and (spaced or not (attached or foreign)):
+                foreign = heads_a_table(row)
+                if foreign:
+                    self.account.warn(Message("Another table starts here, and is not read."), self.place(row))
+            if foreign:
+                attached = False
+                self.account.skip(self.place(row), outside(row.cells))
                 continue
             attached = attached and not apart
             cells = {i: cell for i, cell in row.cells.items() if i in self.columns and not isinstance(cell, Broken)}
@@ -135,13 +134,11 @@ class _Reader:
                 section, attached = " ".join(cells.values()), False
                 self.account.skip(self.place(row), Message("A section heading: {text}", text=brief(section)))
             elif role == "stray":
-                self.account.skip(
-                    self.place(row), Message("A list or note outside the table: {text}", text=_quoted(cells))
-                )
+                self.account.skip(self.place(row), outside(cells))
             else:
                 hidden += row.hidden
                 yield self._line(row, cells, section, attached)
-                attached = True
+                attached = started = True
         if hidden:
             text = Message(
                 "Hidden rows of sheet “{sheet}” are read as data: {count}.", sheet=self.table.sheet.name, count=hidden
@@ -188,25 +185,27 @@ class _Reader:
         if (row.calculated and not named) or (not cells and all(isinstance(c, Broken) for c in row.cells.values())):
             return Message("It holds only formulas.")
         if not cells:
-            return Message("It has cells only in columns that are not read: {text}", text=_quoted(row.cells))
+            return Message("It has cells only in columns that are not read: {text}", text=quoted(row.cells))
+        if not any(letter.isalnum() for text in texts for letter in text) and _DITTO.isdisjoint(texts):
+            return outside(cells)
         if any(row.cells == title.cells for title in self.titles):
             return Message("The title again.")
-        words = [text for text in texts if not _FIGURE.fullmatch(text)]
-        total = _TOTAL.fullmatch(fold(words[0])) if len(words) == 1 else None
-        numbered = any(self.columns[i].field == "id" and _CODE.fullmatch(cell) for i, cell in cells.items())
+        words = [text for text in texts if not FIGURE.fullmatch(text)]
+        total = TOTAL.fullmatch(fold(words[0])) if len(words) == 1 else None
+        numbered = any(self.columns[i].field == "id" and CODE.fullmatch(cell) for i, cell in cells.items())
         # "Total loss of braking" is a hazard; "Total" or "Total hazards 12" is not.
         if total and not numbered and (not total["more"] or total["figure"] or len(texts) > 1):
-            return Message("A total: {text}", text=_quoted(cells))
+            return Message("A total: {text}", text=quoted(cells))
         if not words and not named and not numbered and (self.kind.key == "parts" or row.number >= self.last_full):
-            return Message("A total: {text}", text=_quoted(cells))
-        if len(texts) <= 4 and not numbered and _FOOTER.fullmatch(fold(texts[0])):
+            return Message("A total: {text}", text=quoted(cells))
+        if len(texts) <= 4 and not numbered and FOOTER.fullmatch(fold(texts[0])):
             beyond = row.number >= self.last_full or not attached or not named
             if beyond and self.columns[min(cells)].field in ("id", *self.kind.names[:1], "element"):
-                return Message("A list or note outside the table: {text}", text=_quoted(cells))
+                return outside(cells)
         if numbered and len(cells) == 1 and row.number not in self.from_above:
-            return Message("It holds only a number: {text}", text=_quoted(cells))
+            return Message("It holds only a number: {text}", text=quoted(cells))
         if row.number - self.table.header[-1].number == 1 and all(re.fullmatch(r"[(\[].*[)\]]", t) for t in texts):
-            return Message("An explanation of the columns: {text}", text=_quoted(cells))
+            return Message("An explanation of the columns: {text}", text=quoted(cells))
         return None
 
     def _role(self, row: Row, cells: dict[int, str], attached: bool) -> str:
@@ -215,11 +214,10 @@ class _Reader:
         if row.number in self.from_above:
             return "data"
         if len(cells) > 1:
-            foreign = not attached and len(cells) > 1 and all(readings(cell) for cell in cells.values())
-            return "data" if (named or attached or "id" in fields) and not (foreign and not named) else "stray"
+            return "data" if named or attached or "id" in fields else "stray"
         ((index, text),) = cells.items()
         at_end = row.number > self.last_full
-        if (row.number, index) in self.banners or (not named and index == min(self.columns)):
+        if (row.number, index) in self.banners or (not named and (index == min(self.columns) or fields == {"id"})):
             return "stray" if at_end else "heading"
         if not named or fields <= set(LISTS):
             return "data" if attached else "stray"
@@ -229,9 +227,9 @@ class _Reader:
             listed = sum(other.number > self.last_full and index in other.cells for other in self.body[-3:]) > 1
             usual = "data" if attached and not (listed and "id" in self.by_field) else "stray"
         else:
-            usual = "heading" if row.bold or _HEADING.fullmatch(text) or self.kind.key != "hazards" else "data"
+            usual = "heading" if row.bold or HEADING.fullmatch(text) or self.kind.key != "hazards" else "data"
             usual = "data" if fields <= {"mode", "guide_word", "deviation", "part_number"} and not row.bold else usual
-            usual = "data" if fields == {"designators"} and _CODE.match(text) else usual
+            usual = "data" if fields == {"designators"} and CODE.match(text) else usual
         place = self.place(row)
         choices = [("data", Message("Data")), ("heading", Message("A section heading")), ("stray", Message("Skip it"))]
         asked = Message("The row holds only “{text}”. What is it?", text=brief(text))
@@ -266,7 +264,3 @@ class _Reader:
             else:
                 line.values[column.field] = cell
         return line
-
-
-def _quoted(cells: dict[int, str]) -> str:
-    return brief(" | ".join(cells.values()))

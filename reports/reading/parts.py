@@ -151,11 +151,13 @@ def read_fmeca(lines: Sequence[Line], account: Account) -> list[Analysed]:
         own = {name: line.values.pop(name) for name in _PART_FIELDS if name in line.values}
         if last and last.part.get("assembly"):
             own.setdefault("assembly", last.part.get("assembly"))
-        named = {name: fold(own[name]) for name in IDENTITY if name in own}
+        # Designators tell parts apart, however each row words the rest.
+        telling = ("designators",) if "designators" in own else IDENTITY
+        named = {name: fold(own[name]) for name in telling if name in own}
         if not last or any(fold(last.part.get(name)) != text for name, text in named.items()):
             if not named:
                 own["name"] = line.section or line.place.sheet or "?"
-            key = (line.place.sheet, section, *(fold(own.get(name, "")) for name in ("assembly", *IDENTITY)))
+            key = (line.place.sheet, section, *(fold(own.get(name, "")) for name in ("assembly", *telling)))
             last = parts.setdefault(key, Analysed(Entry()))
         last.part.add(Line(line.place, line.columns, own), account)
         if line.has("mode") or (line.get("mode") and not last.modes):

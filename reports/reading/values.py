@@ -28,11 +28,15 @@ _RATE_UNITS = (
     ("/year", rf"{_PER}(?:a|an|y|yr|year|jahr|년)\b"),
     ("/h", rf"{_PER}(?:h|hr|hour|stunde|heure|시간)\b|h\^?-1"),
 )
-_TIME_UNITS = (
-    ("years", r"\b(?:a|ans?|y|yrs?|years?|jahren?|년)\b"),
-    ("days", r"\b(?:d|days?|tagen?|jours?|일)\b"),
-    ("min", r"\b(?:min|minutes?|minuten|분)\b"),
-)
+_TIME_UNITS = {
+    "h": "h|hrs?|hours?|std|stunden|heures?|시간",
+    "years": "a|ans?|y|yrs?|years?|jahren?|년",
+    "months": "months?|monaten?|mois|개월",
+    "days": "d|days?|tagen?|jours?|일",
+    "min": "min|minutes?|minuten|분",
+}
+_NOT_TIME = re.compile(r"cycle|zykl|schaltspiel|\bkm\b|mile|demand|anforderung|sollicitation|operation|manœuvre|회")
+_BRACKETED = re.compile(r"[(\[]\s*(?:in |en )?([^)\]]*?)\s*[)\]]")
 
 
 def _heading(column: Column) -> str:
@@ -87,7 +91,7 @@ class Values:
             line.keep(name)
 
     def _wait(self, name: str, lines: Sequence[Line]) -> None:
-        """A column whose question is open is not read at all."""
+        """A column whose question is open is not read as its field."""
         for line in lines:
             line.keep(name)
 
@@ -146,24 +150,35 @@ class Values:
             scaled = re.search(r"10\^|10-\d|\de[-+]?\d|\be-\d|000", heading)
             if (unit in ("/h", "/year") and scaled) or (unit != "/year" and re.search(_RATE_UNITS[2][1], heading)):
                 unit = None
-            bare = {line.place: number for line in lines if (number := _bare(line.values[name])) is not None}
-            if unit is None and not scaled and max(bare.values(), default=0) < HIGHEST_BARE_RATE:
+            unit = None if _NOT_TIME.search(heading) else unit
+            bare = [number for line in lines if (number := _bare(line.values[name])) is not None]
+            silent = not (scaled or re.search(_PER, heading) or _BRACKETED.search(heading))
+            if unit is None and (not bare or (silent and max(bare) < HIGHEST_BARE_RATE)):
                 unit = "/h"
                 if bare:
                     self.account.warn(Message("“{column}” names no unit, and is read per hour.", column=column.name))
             elif unit is None:
                 choices = [("/h", Message("Per hour")), ("fpmh", Message("Per million hours")), ("FIT", "FIT")]
-                choices.append(("/year", Message("Per year")))
-                asked = Message("In which unit are the rates in “{column}”?", column=column.name)
-                unit = self.account.ask(
-                    Question(f"unit:{column.name}", "spelling", asked, choices, None, lines[0].place)
-                )
+                unit = self._ask_unit(column, lines, [*choices, ("/year", Message("Per year"))])
             self._with_unit(name, lines, unit, _rate)
 
     def hours(self, name: str) -> None:
         for column, lines in self._numbers(name):
-            unit = next((unit for unit, pattern in _TIME_UNITS if re.search(pattern, _heading(column))), "h")
+            heading = _heading(column)
+            written = next(
+                iter(_BRACKETED.findall(heading)), "" if re.search(r"\d|\bp(?:er|ro|ar)\b", heading) else "h"
+            )
+            unit = next((unit for unit, names in _TIME_UNITS.items() if re.fullmatch(names, written)), None)
+            if unit is None:
+                choices = [("h", Message("Hours")), ("min", Message("Minutes")), ("years", Message("Years"))]
+                unit = self._ask_unit(column, lines, choices)
             self._with_unit(name, lines, unit, units.parse_hours)
+
+    def _ask_unit(self, column: Column, lines: Sequence[Line], choices: Sequence[tuple[str, str]]) -> str | None:
+        asked = Message("In which unit is “{column}”?", column=column.name)
+        choices = [*choices, ("-", Message("None: keep it as an extra field"))]
+        answer = self.account.ask(Question(f"unit:{column.name}", "spelling", asked, choices, None, lines[0].place))
+        return None if answer == "-" else answer
 
     def fractions(self, name: str) -> None:
         """From 0 to 1. Bare numbers are per cent if one of them is above 1."""

@@ -105,3 +105,7 @@ def test_whatever_the_csv_module_writes_is_read_back(rows, separator):
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(rows)
     assert cells(text.getvalue()) == rows
+
+
+def test_a_cell_of_several_lines_does_not_speak_for_another_separator():
+    assert cells('a,b\n1,"x;y\nz;w\nu;v"\n') == [["a", "b"], ["1", "x;y\nz;w\nu;v"]]

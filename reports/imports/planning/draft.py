@@ -81,6 +81,8 @@ class Draft:
             table.sheet.name: [SECTION, *(name for c in table.columns for name in (c.name, as_written(c.name)))]
             for table in layout.used
         }
+        #: (severity or frequency, code) -> the level in words
+        self.levels: dict[tuple[str, str], str] = {}
         self.label = cache(display.field_label)
         self._unused_extras: dict[tuple[str, str, int], Values] = {}
 
@@ -151,6 +153,10 @@ class Draft:
             return ""
         if isinstance(value, bool):
             return Message("Yes") if value else Message("No")
+        if isinstance(value, dict):
+            return ", ".join(f"{key} {each}" for key, each in value.items())
+        if level := self.levels.get((name.removeprefix("residual_"), value)):
+            return level
         if isinstance(value, float):
             return field.shown(value) if hasattr(field, "shown") else format_exact(value)
         return str(

@@ -31,6 +31,11 @@ def plan_parts(draft: Draft, lines: Sequence[Line]) -> None:
     planner = Parts(draft, main=True)
     for sheet, entries in by_sheet(read_parts(lines, draft.account)).items():
         planner.plan(sheet, entries)
+    if count := sum(write.values.get("type_confirmed") is False for write in draft.plan.writes):
+        text = Message(
+            "Part lines whose type is not confirmed, and which have no rate until it is: {count}.", count=count
+        )
+        draft.account.warn(text)
 
 
 def _keys(designators: str, name: str, description: str, part_number: str, *more: str) -> list[str]:

@@ -49,6 +49,7 @@ def score(draft: Draft, lines: Sequence[Line]) -> Matrix:
             text = Message("The scores fit the {preset} matrix, so the project is given it.", preset=preset["name"])
         draft.account.warn(text)
     levels = {"severity": matrix.severities, "frequency": matrix.frequencies}
+    draft.levels = {(scale, level.code): str(level) for scale in levels for level in levels[scale]}
     saved = {
         key: level.code
         for key, shown in draft.saved_levels.items()

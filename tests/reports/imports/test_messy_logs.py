@@ -197,3 +197,17 @@ def test_a_lone_title_is_a_hazard_unless_the_user_says_otherwise(bring, upload):
     assert upload(text).report["created"] == 3
     bring(text, answers={"row::3": "heading"})
     assert extras(Hazard.objects.get(title="Flood")) == {"Section": "Vandalism"}
+
+
+def test_a_table_of_revisions_below_the_log_is_not_read(bring):
+    report = bring("ID|Hazard|Cause\n1|Fire|Short\n\nRev|Date|Author\n2|2026-01-05|Safety\n\n3|Flood|Rain")
+    assert (list(hazards()), report["skipped"]) == (["1", "3"], [4, 5])
+
+
+@pytest.mark.parametrize(
+    ("title", "warned"),
+    [("Barrier lifts too late", True), ("Barrier never lifts too early", True), ("Barier lifts far too early", False)],
+)
+def test_a_rewording_is_not_a_new_meaning(bring, title, warned):
+    bring("ID|Hazard\n1|Barrier lifts too early")
+    assert ("means a different hazard" in bring(f"ID|Hazard\n1|{title}")["said"]) == warned

@@ -39,7 +39,9 @@ Pos.|Baugruppe|Referenz|Benennung|Menge|Hersteller|Ausfallrate [FIT]|Bestückt
         ("Failure rate (FIT)", "1,200", "decimal:Failure rate (FIT)", "point", 1.2e-6),
         ("Failure rate (FIT)", "1.200", "decimal:Failure rate (FIT)", "point", 1.2e-9),
         ("Failure rate", "0.25", "unit:Failure rate", "fpmh", 2.5e-7),
-        ("Failure rate (x10^-5 /h)", "2e-4", "unit:Failure rate (x10^-5 /h)", "/h", 2e-4),
+        ("Failure rate (x10^-5 /h)", "2e-4", "unit:Failure rate (x10^-5 /h)", "-", None),
+        ("Failure rate per million cycles", "2", "unit:Failure rate per million cycles", "-", None),
+        ("MTBF (10^6 h)", "2", "unit:MTBF (10^6 h)", "-", None),
     ],
 )
 def test_an_ambiguous_number_or_unit_is_asked_about(bring, heading, cell, question, answer, rate):

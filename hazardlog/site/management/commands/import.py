@@ -93,15 +93,12 @@ class Command(DatabaseCommand):
         lines += [f"Columns kept as extra fields: {', '.join(extras)}."] if (extras := extra_columns(report)) else []
         lines += [f"Skipped. {placed(note, note['reason'])}" for note in report["skipped_rows"]]
         lines += [f"Warning. {text}" for text in warnings]
-        lines += [f"Assumed. {_asked(each)}" for each in report["questions"] if each["key"] not in _given(options)]
+        if options["dry_run"]:
+            lines += [f"Question. {_asked(each)}" for each in report["questions"]]
         lines.append("Nothing was written." if options["dry_run"] else f"Imported into {report['project']}.")
         # A Windows console may not have every letter of the file.
         encoding = getattr(self.stdout, "encoding", None) or "utf-8"
         self.stdout.write("\n".join(lines).encode(encoding, "replace").decode(encoding))
-
-
-def _given(options: dict[str, Any]) -> set[str]:
-    return {text.rpartition("=")[0] for text in options["answer"]}
 
 
 def _asked(question: dict[str, Any]) -> str:
