@@ -13,7 +13,20 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from fta import engine
+from fta.engine import (
+    Computed,
+    Distribution,
+    Event,
+    Failure,
+    Fixed,
+    Frequency,
+    House,
+    Repairable,
+    Tested,
+    Unrepaired,
+    Weibull,
+    from_json,
+)
 from fta.sources import OfferedRate
 from hazardlog.core.messages import InputError, Message
 from hazardlog.core.units import format_exact
@@ -41,7 +54,7 @@ DATA_FIELDS = tuple(dict.fromkeys(name for names in FIELDS.values() for name in 
 class EventData:
     """`item` has no failure if there is a `cause`. `total` is None where the source gave the dangerous rates itself."""
 
-    item: engine.Event | engine.House
+    item: Event | House
     offer: OfferedRate | None = None
     total: float | None = None
     undetected: float | None = None
@@ -104,26 +117,26 @@ def _rates(event: BasicEvent, offer: OfferedRate | None) -> tuple[float | None, 
     return total, dangerous * (1 - coverage), dangerous * coverage
 
 
-def _failure(event: BasicEvent, offer: OfferedRate | None, rate: Any, repair: float | None) -> engine.Failure:
+def _failure(event: BasicEvent, offer: OfferedRate | None, rate: Any, repair: float | None) -> Failure:
     match event.law:
         case "fixed":
             probability = offer.probability if offer else event.probability
             if probability is None:
                 raise _lacking(event, offer, Message("probability"))
-            return engine.Fixed(probability)
+            return Fixed(probability)
         case "weibull":
-            return engine.Weibull(event.scale, event.shape, event.location or 0.0)
+            return Weibull(event.scale, event.shape, event.location or 0.0)
         case "computed":
-            return engine.Computed(engine.from_json(event.expressions["probability"]))
+            return Computed(from_json(event.expressions["probability"]))
         case "frequency":
-            return engine.Frequency(rate)
+            return Frequency(rate)
         case "tested":
-            return engine.Tested(rate, event.test_interval, repair or 0.0, event.first_test)
+            return Tested(rate, event.test_interval, repair or 0.0, event.first_test)
         case "repairable":
             if not repair:
                 raise _lacking(event, offer, Message("repair time"))
-            return engine.Repairable(rate, repair, event.initial or 0.0)
-    return engine.Unrepaired(rate)
+            return Repairable(rate, repair, event.initial or 0.0)
+    return Unrepaired(rate)
 
 
 def _complete(event: BasicEvent, data: EventData) -> EventData:
@@ -134,19 +147,19 @@ def _complete(event: BasicEvent, data: EventData) -> EventData:
     if event.detected == "repaired":
         if detected is None or not repair:
             raise _lacking(event, offer, Message("repair time") if detected is not None else Message("detected rate"))
-        values["detected"] = engine.Repairable(detected, repair)
+        values["detected"] = Repairable(detected, repair)
     if event.distribution:
-        values["uncertainty"] = engine.Distribution(event.distribution, event.spread, event.shared_uncertainty)
+        values["uncertainty"] = Distribution(event.distribution, event.spread, event.shared_uncertainty)
     if event.law != "computed":
-        values["expressions"] = {name: engine.from_json(found) for name, found in sorted(event.expressions.items())}
+        values["expressions"] = {name: from_json(found) for name, found in sorted(event.expressions.items())}
     return EventData(replace(data.item, **values), offer, total, undetected, detected)
 
 
 def event_data(event: BasicEvent, offer: OfferedRate | None, mission_time: float | None = None) -> EventData:
     """`offer` is that of the event's source, if it has one."""
     if event.is_house:
-        return EventData(engine.House(event.ref, event.state))
-    data = EventData(engine.Event(event.ref, undeveloped=event.type == "undeveloped"), offer)
+        return EventData(House(event.ref, event.state))
+    data = EventData(Event(event.ref, undeveloped=event.type == "undeveloped"), offer)
     try:
         if error := too_long(event, offer, mission_time):
             raise error

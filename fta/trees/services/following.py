@@ -71,12 +71,15 @@ class _Calculator:
             run.save()
 
 
-def _drop_stale_answers(network: Network, moved: set[UUID]) -> None:
+def _drop_stale_answers(network: Network, moved: set[UUID], current: dict[tuple[UUID, float], set[str]]) -> None:
+    """`current` holds the hashes that are known already, by gate and mission time."""
     asked = Run.objects.filter(project_id=network.project_id, subject=None)
     for gate, mission_time in set(asked.values_list("gate", "mission_time")):
         if gate and gate in moved:
-            now = engine_inputs(network, [gate], mission_time).hash if gate in network.gates and mission_time else ""
-            asked.filter(gate=gate, mission_time=mission_time).exclude(inputs_hash=now).delete()
+            hashes = current.get((gate, mission_time or 0.0), set())
+            if not hashes and gate in network.gates and mission_time:
+                hashes = {engine_inputs(network, [gate], mission_time).hash}
+            asked.filter(gate=gate, mission_time=mission_time).exclude(inputs_hash__in=hashes).delete()
 
 
 @follower(Stage.TREES)
@@ -95,21 +98,23 @@ def update_trees(change: Change) -> None:
         *(tree for tree in network.trees.values() if tree.pk in touched_trees or tree.top_id in moved),
         *(network.gates[pk] for pk in gates if moved or touched_trees or pk not in runs),
     ]
-    _drop_stale_answers(network, moved)
     change.touch(Gate, moved & network.gates.keys() if moved else ())
     calculate, solved = _Calculator(), []
+    current: dict[tuple[UUID, float], set[str]] = {}
     for subject in subjects:
         inputs, old = inputs_of(network, subject), runs.get(subject.pk)
+        gate = network.gates[subject.top_id] if isinstance(subject, FaultTree) and subject.top_id else subject
+        assert isinstance(gate, Gate)
+        current.setdefault((gate.pk, inputs.mission_time), set()).add(inputs.hash)
         change.touch(type(subject), [subject.pk])
         if old and (old.inputs_hash, old.software_version) == (inputs.hash, hazardlog.__version__):
             continue
         standing.filter(subject=subject.pk).delete()
-        gate = network.gates[subject.top_id] if isinstance(subject, FaultTree) and subject.top_id else subject
-        assert isinstance(gate, Gate)
         run = new_run(gate, inputs, Run.Question.RESULT, subject_id=subject.pk, large=bool(old and old.large))
         calculate(run, inputs)
         if run.done and inputs.solvable:
             solved.append((gate, inputs))
+    _drop_stale_answers(network, moved, current)
     # Verdicts come first: cut sets get the time that is left.
     for gate, inputs in solved:
         run = new_run(gate, inputs, Run.Question.CUT_SETS, CUT_SETS)

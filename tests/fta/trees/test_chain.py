@@ -204,6 +204,9 @@ def test_a_shared_gate_uses_its_own_mission_time_or_the_longest(write, small):
         longer, other = judged(change, gate(change, "OTHER", "transfer", small.both), 5 * YEAR)
     assert standing(hazard).value == standing(other).value == approx(pair_rate(1e-5, 5 * YEAR))
     assert "The longest, 43800 h" in warnings(hazard)
+    with write() as change:
+        change.update(small.b, title="Renamed")
+    assert figures_of(small.both).cut_sets.count == 1
     assert figures_of(small.tree).gates["BOTH"].mean_rate == approx(pair_rate(1e-5))
     with write() as change:
         set_inputs(change, longer.top, [small.a])
