@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+import tempfile
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -24,7 +25,8 @@ usage: hazardlog COMMAND [options]
   check       run the assessor's checks on a project
   backup      write everything to one file
   restore     read such a file back
-  verify      check the audit trail and the records against it
+  archive     write one project to a file, or load such a file
+  verify      check the audit trail and the records against it, here or in an archive
   fta         solve an Open-PSA fault tree
   predict     predict a parts list's failure rate by MIL-HDBK-217F
   calculate   rerun redundancy and diagnostics studies
@@ -41,9 +43,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(hazardlog.__version__)
     elif name in CALCULATORS:
         return int(import_module(CALCULATORS[name]).main(arguments[1:]))
+    elif name == "verify" and any(not word.startswith("-") for word in arguments[1:]):
+        return _manage_apart(arguments)
     else:
         return _manage(arguments)
     return 0
+
+
+def _manage_apart(arguments: list[str]) -> int:
+    """Checking a file must not open this machine's own installation, nor start one."""
+    with tempfile.TemporaryDirectory(prefix="hazardlog-", ignore_cleanup_errors=True) as folder:
+        os.environ["HAZARDLOG_DATA"] = folder
+        os.environ.pop("DATABASE_URL", None)
+        return _manage(arguments)
 
 
 def _manage(arguments: list[str]) -> int:

@@ -10,6 +10,7 @@ from django.views.i18n import set_language
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
+from hazardlog.assurance.baselines.archive import views as archive
 from hazardlog.core.access import ProjectAddress
 from hazardlog.core.api.earlier import viewsets_of_the_trail
 from hazardlog.core.api.projects import ProjectViewSet
@@ -24,11 +25,13 @@ def _from_apps(module: str, name: str) -> list[Any]:
 register_converter(ProjectAddress, "project")
 site_api, project_api = SimpleRouter(), SimpleRouter()
 site_api.register("projects", ProjectViewSet, "api-projects")
+site_api.register("archives", archive.ArchiveLoadingViewSet, "api-archives")
 for viewset in [*_from_apps("api", "viewsets"), *viewsets_of_the_trail]:
     project_api.register(viewset.route, viewset, f"api-{viewset.route}")
 
 urlpatterns = [
     *site_urlpatterns,
+    path("projects/load/", archive.load, name="archive-load"),
     path("language/", login_not_required(set_language), name="set_language"),
     path("p/<project:project_slug>/", include([*audit.urlpatterns, *_from_apps("urls", "urlpatterns")])),
     path("api/v1/schema/", SpectacularAPIView.as_view(), name="api-schema"),

@@ -11,6 +11,7 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from hazardlog.assurance.baselines import past
+from hazardlog.assurance.baselines.archive.views import ArchiveViewSet
 from hazardlog.assurance.baselines.comparison import compare
 from hazardlog.assurance.baselines.forms import ComparisonForm
 from hazardlog.assurance.baselines.models import Baseline
@@ -98,4 +99,4 @@ class BaselineViewSet(RecordViewSet):
         return Response(BaselineComparisonSerializer(compare(self.project, *form.sides())).data)
 
 
-viewsets: list[type] = [BaselineViewSet]
+viewsets: list[type] = [BaselineViewSet, ArchiveViewSet]

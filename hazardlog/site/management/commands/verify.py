@@ -1,25 +1,58 @@
+from argparse import ArgumentParser
+from pathlib import Path
 from typing import Any
 
-from django.core.management import CommandError
+from django.core.management import BaseCommand, CommandError
 
+from hazardlog.assurance.baselines.archive.format import Unreadable
+from hazardlog.assurance.baselines.archive.reading import open_archive
+from hazardlog.assurance.baselines.archive.recalculation import result_faults
 from hazardlog.core.models import Project
 from hazardlog.core.verification import verify
-from hazardlog.site.management.base import DatabaseCommand
+from hazardlog.site.management.base import DatabaseCommand, bad_input
 
 
 class Command(DatabaseCommand):
-    help = "Check each project's audit chain, and that every record equals its last entry. Exits 1 if not."
+    help = (
+        "Check each project's audit chain, and that every record equals its last entry. With FILE, check that archive "
+        "instead and calculate its results again, without any database. Exits 1 if something was altered."
+    )
 
-    def handle(self, **options: Any) -> None:
-        faults = 0
-        for project in Project.objects.all():
-            found = verify(project)
-            faults += len(found.faults)
-            for fault in found.faults:
-                self.stdout.write(f"{project.slug}: {fault}")
-            if not found.faults:
-                self.stdout.write(f"{project.slug}: verified, {found.entries} entries, head {found.head}")
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a project archive")
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        return (BaseCommand if options.get("file") else DatabaseCommand).execute(self, *args, **options)
+
+    def handle(self, file: Path | None, **options: Any) -> None:
+        if faults := self._archive(file) if file else self._projects():
+            raise CommandError(f"Verification failed. Faults: {faults}.", returncode=1)
+
+    def _report(self, name: str, faults: list[str], entries: int, head: str) -> int:
+        for line in faults or [f"verified, {entries} entries, head {head}"]:
+            self.stdout.write(f"{name}: {line}")
+        return len(faults)
+
+    def _projects(self) -> int:
         if not Project.objects.exists():
             self.stdout.write("There are no projects to verify.")
-        if faults:
-            raise CommandError(f"Verification failed. Faults: {faults}.", returncode=1)
+        verified = ((project.slug, verify(project)) for project in Project.objects.all())
+        return sum(self._report(slug, found.faults, found.entries, found.head) for slug, found in verified)
+
+    def _archive(self, path: Path) -> int:
+        try:
+            with path.open("rb") as file:
+                archive = open_archive(file)
+                wrong, notes = result_faults(archive) if archive.records else ([], [])
+        except OSError as error:
+            raise bad_input(f"{path}: {error.strerror}.") from error
+        except Unreadable as error:
+            raise bad_input(f"{path}: {error}") from error
+        faults = self._report(path.name, archive.faults + wrong, len(archive.entries), archive.manifest["head"])
+        if not faults:
+            counts = len(archive.records), len(archive.baselines), len(archive.evidence)
+            self.stdout.write("Records: {}. Baselines: {}. Evidence files: {}.".format(*counts))
+            self.stdout.write("The results were calculated again from the records.")
+        for note in notes:
+            self.stdout.write(f"Note: {note}")
+        return faults
