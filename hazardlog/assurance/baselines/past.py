@@ -29,6 +29,7 @@ from hazardlog.core.access import shown_baseline
 from hazardlog.core.changes import changing
 from hazardlog.core.hashing import digest
 from hazardlog.core.models import AuditEntry, Project, User
+from hazardlog.core.models.records import slug_of
 
 KEPT_COPIES = 20
 
@@ -59,10 +60,14 @@ def as_of(baseline: Baseline) -> Iterator[Project]:
         stack.enter_context(today())
         baseline = Baseline.objects.select_related("project").get(pk=baseline.pk)
         issued.require_audited(baseline)
+        slug = slug_of(baseline.project_id)
         stack.enter_context(_holding(_real_database, connections[DEFAULT_DB_ALIAS]))
-        stack.enter_context(_holding(shown_baseline, (baseline.project.slug, baseline.ref)))
+        stack.enter_context(_holding(shown_baseline, (slug, baseline.ref)))
         stack.enter_context(databases.read_only_database(_copy_of(baseline)))
-        yield Project.objects.get(pk=baseline.project_id)
+        project = Project.objects.get(pk=baseline.project_id)
+        # It may have had another in the installation that it was loaded from.
+        project.slug = slug
+        yield project
 
 
 @contextmanager
@@ -72,10 +77,10 @@ def visiting(project: Project, ref: str) -> Iterator[tuple[Baseline, Project]]:
         yield baseline, past
 
 
-def fill(entries: Sequence[AuditEntry], tables: results.Tables, slug: str = "") -> Project:
+def fill(entries: Sequence[AuditEntry], tables: results.Tables) -> Project:
     """Make the empty stand-in database hold the project as these entries and results leave it."""
     with transaction.atomic():
-        project = replay.put_project(entries, replay.records_after(entries), slug)
+        project = replay.put_project(entries, replay.records_after(entries))
         if results.derived_tables().keys() - tables.keys():
             # A later release has results of a new kind. Its pages need them; the frozen ones still prevail.
             with changing(project, None) as change:
@@ -108,7 +113,7 @@ def _cached(key: str) -> Path | None:
 
 
 def _copy_of(baseline: Baseline) -> Path:
-    made_from = [baseline.head, baseline.results_hash, baseline.project.slug, hazardlog.__version__, databases.schema()]
+    made_from = [baseline.head, baseline.results_hash, hazardlog.__version__, databases.schema()]
     key = digest(made_from)[:32]
     if found := _cached(key):
         return found
@@ -129,7 +134,7 @@ def _build(baseline: Baseline, key: str) -> Path:
     with tempfile.TemporaryDirectory(dir=folder) as drafts:
         draft = Path(drafts) / "draft"
         with databases.new_database(draft):
-            fill(entries, tables, baseline.project.slug)
+            fill(entries, tables)
             for user in User.objects.all():
                 user.full_name, user.is_active = accounts.get(user.username, ("", False))
                 user.save()

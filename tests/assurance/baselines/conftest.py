@@ -1,13 +1,23 @@
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from fta.parts.models import Assembly, LibraryPart, Part
 from fta.trees.models import BasicEvent, FaultTree
 from fta.trees.services import add_input
+from hazardlog.assurance.baselines.databases import temporary_database
 from hazardlog.assurance.baselines.services import take_baseline
+from hazardlog.core.models import User
 from hazardlog.hazards.models import Hazard
+from hazardlog.hazards.services.evidence import add_evidence
 from tests.fta.parts.boards import entered
+
+
+@pytest.fixture(autouse=True)
+def _patient(monkeypatch):
+    monkeypatch.setattr("fta.trees.services.following.SECONDS_IN_A_CHANGE", 600)
 
 
 @pytest.fixture
@@ -44,3 +54,25 @@ def chain(write):
             add_input(change, made.tree.top, event)
         made.hazard = change.create(Hazard, title="Signal clears too early", sil=2, rate_source=made.tree.pk)
     return made
+
+
+@pytest.fixture
+def report(write):
+    with write() as change:
+        return add_evidence(change, SimpleUploadedFile("report.txt", b"All tests passed"))
+
+
+@pytest.fixture
+def elsewhere(settings, tmp_path, monkeypatch):
+    """`with elsewhere() as user:` is another installation, with that one account."""
+
+    monkeypatch.setattr("hazardlog.site.management.base.prepare_database", lambda: None)
+
+    @contextmanager
+    def elsewhere():
+        here, settings.DATA_FOLDER = settings.DATA_FOLDER, tmp_path
+        with temporary_database():
+            yield User.objects.create_user("receiver")
+        settings.DATA_FOLDER = here
+
+    return elsewhere
