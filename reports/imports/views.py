@@ -124,7 +124,7 @@ def _submit(request: ProjectRequest, upload: Upload, form: ChoicesForm) -> None:
 
 def _account(request: ProjectRequest, report: Report) -> dict[str, Any]:
     """Every row of the file in its order, with the warnings beside the rows that they are about."""
-    rows = [dict(each, warnings=[]) for each in report["records"]]
+    rows: list[dict[str, Any]] = [dict(each, warnings=[]) for each in report["records"]]
     rows += [
         dict(each, outcome="skipped", rows=[[each["sheet"], each["row"]]], warnings=[])
         for each in report["skipped_rows"]
@@ -132,10 +132,12 @@ def _account(request: ProjectRequest, report: Report) -> dict[str, Any]:
     order = {name: number for number, name in enumerate(dict.fromkeys(row["sheet"] for row in rows))}
     rows.sort(key=lambda row: (order[row["sheet"]], row["row"] or 0))
     at = {(sheet, number): row for row in rows for sheet, number in row["rows"]}
-    general = []
+    general: list[Any] = []
     for warning in report["warnings"]:
-        row = at.get((warning["sheet"], warning["row"]))
-        (row["warnings"] if row else general).append(warning["text"] if row else warning)
+        if row := at.get((warning["sheet"], warning["row"])):
+            row["warnings"].append(warning["text"])
+        else:
+            general.append(warning)
     counts = {name: report.get(name) for name in OUTCOMES}
     counts |= {"skipped": len(report["skipped_rows"]), "warned": len(report["warnings"]) - len(general)}
     if (show := request.GET.get("show", "")) in OUTCOMES:

@@ -38,9 +38,8 @@ def name_columns(columns: Sequence[Column]) -> None:
     groups = Counter(column.group for column in columns)
     seen: Counter[str] = Counter()
     for column in columns:
-        grouped = column.group and (headings[fold(column.heading)] > 1 or stage_of(column.group))
-        grouped = grouped or (groups[column.group] == 1 and column.group)
-        name = f"{column.group}: {column.heading}" if grouped else column.heading
+        needed = headings[fold(column.heading)] > 1 or groups[column.group] == 1 or stage_of(column.group)
+        name = f"{column.group}: {column.heading}" if column.group and needed else column.heading
         name = " ".join(name.split())[:180] or f"Column {column.letters}"
         seen[fold(name)] += 1
         column.name = name if seen[fold(name)] == 1 else f"{name} ({seen[fold(name)]})"

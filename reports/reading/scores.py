@@ -49,7 +49,7 @@ def _scores(line: Line, stage: str, matrix: Matrix) -> list[Score]:
     if not _is_combined(line, stage, matrix):
         texts = {scale: line.get(stage + scale) for scale in SCALES}
         return [Score(scale, text) for scale, text in texts.items() if text and fold(text) not in _UNSCORED]
-    first, second = _halves(line.get(f"{stage}risk")) or ()
+    first, second = _halves(line.get(f"{stage}risk")) or ("", "")
     orders = [(first, second), (second, first)][:: 1 if matrix.severity_first else -1]
     fitting = [(s, f) for s, f in orders if by_code(matrix.severities, s) and by_code(matrix.frequencies, f)]
     # A mishap risk index names the severity first, whatever the project's matrix does.

@@ -170,7 +170,7 @@ class _Log:
         for name in (*_TEXTS, *_SCORES):
             setattr(future, name, values.get(name) or ("" if base.get(name) else getattr(future, name)))
         support = self.support.get(hazard, Support()) if hazard else Support()
-        held = {fold(record.title) for record in (*support.measures, *support.actions)}
+        held = {fold(each.title) for each in support.measures} | {fold(each.title) for each in support.actions}
         new = [listed for listed in entry.lists.get("measure", ()) if fold(listed.title) not in held]
         measures = [Measure(ref=f"“{brief(listed.title, 40)}”") for listed in new]
         actions = [

@@ -64,8 +64,8 @@ def plan_worksheet(draft: Draft, lines: Sequence[Line]) -> None:
         own_rows = {pk: row for pk, row in rows.items() if study and row.study_id == study.pk}
         found = match(wanted, {pk: keys[pk] for pk in own_rows})
         worksheet = _Worksheet(draft, lists, own_entries, study, list(own_rows.values()))
-        for entry, own, pk in zip(own_entries, wanted, found, strict=True):
-            if not draft.is_retired(entry, row := own_rows[pk] if pk else None):
+        for entry, own, paired in zip(own_entries, wanted, found, strict=True):
+            if not draft.is_retired(entry, row := own_rows[paired] if paired else None):
                 worksheet.plan(entry, own, row)
         absent = (row for pk, row in own_rows.items() if pk not in worksheet.seen and not row.retired)
         warn_of_absent(draft, [row for row in absent if draft.keys_of(row)])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Subquery
+from django.db.models import QuerySet, Subquery
 from django.utils.translation import gettext as _
 
 from hazardlog.core.batches import batches
@@ -46,8 +46,13 @@ class _Written:
     after: State | None
 
 
+def _entries(upload: Upload) -> QuerySet[AuditEntry]:
+    assert upload.change_id
+    return AuditEntry.objects.filter(change_id=upload.change_id).order_by("seq")
+
+
 def _written(upload: Upload) -> dict[UUID, _Written]:
-    entries = AuditEntry.objects.filter(change_id=upload.change_id).order_by("seq")
+    entries = _entries(upload)
     spans: dict[UUID, tuple[str, int, int]] = {}
     for pk, kind, version in entries.values_list("record_id", "kind", "version"):
         spans[pk] = (kind, spans[pk][1] if pk in spans else version - 1, version)
@@ -108,7 +113,7 @@ def _plan_revert(plan: Undo, record: Record, before: State, after: State) -> Non
 def _find_users(plan: Undo, upload: Upload, made: dict[UUID, Record]) -> None:
     """Whatever points at something that the import made was written by it or after it."""
     reverted = {record.pk: values for record, values in plan.revert}
-    start = AuditEntry.objects.filter(change_id=upload.change_id).order_by("seq").values("seq")[:1]
+    start = _entries(upload).values("seq")[:1]
     since = AuditEntry.objects.filter(project=upload.project_id, seq__gte=Subquery(start))
     others: dict[str, set[UUID]] = {}
     for pk, kind in since.values_list("record_id", "kind"):
@@ -148,7 +153,8 @@ def _hold_back_definitions(plan: Undo, upload: Upload) -> None:
     reverted = {record.pk: values for record, values in plan.revert}
     used: dict[str, set[str]] = {}
     for kind in {record.applies_to for record in plan.retire if isinstance(record, ExtraField)}:
-        holders = record_models()[kind].objects.of(upload.project).values_list("pk", "extra")
+        model: Any = record_models()[kind]
+        holders = model.objects.of(upload.project).values_list("pk", "extra")
         used[kind] = {
             key for pk, extra in holders if pk not in going for key in extra if EXTRA + key not in reverted.get(pk, ())
         }

@@ -5,7 +5,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from fta.parts.models import Part
+from fta.parts.models import Assembly, Part
 from hazardlog.core.models import AuditEntry, Comment, ExtraField, IndexEntry, Role
 from hazardlog.core.rules import record_models
 from hazardlog.core.state import snapshot
@@ -142,11 +142,12 @@ def test_the_matrix_stays_under_hazards_that_are_scored_on_it(bring, make, users
     assert (RiskMatrix.objects.get().name, hazards()["X"].severity) == ("MIL-STD-882E", "1")
 
 
-def test_a_refused_row_leaves_nothing_behind_and_is_named(bring):
+def test_a_refused_row_leaves_nothing_behind_and_is_named(bring, make):
+    board = make(Assembly, name="Board", environment="GB", ambient=40)
     count = IndexEntry.objects.count()
     text = "reference|family|style|quantity|power|rated_power|quality\nR1|resistor|RM|1|2|0.1|M"
     with pytest.raises(ValidationError, match=r"Nothing was imported\. file\.csv, row 2"):
-        bring(text, answers={"environment": "GB"})
+        bring(text, answers={"target:": board.ref})
     assert (IndexEntry.objects.count(), Part.objects.count(), ExtraField.objects.count()) == (count, 0, 0)
 
 
