@@ -107,7 +107,7 @@ def test_bounds_are_shown_as_bounds(site, write, monkeypatch):
     work()
     found = standing(hazard)
     # Nearly the rare-event sum over 80 cut sets of three.
-    assert found.lower <= 80 * 1e-6**3 * 8760**2 and 0.95 * 80 * 1e-6**3 * 8760**2 <= found.value
+    assert found.lower <= 80 * 1e-6**3 * 8760**2 and found.value >= 0.95 * 80 * 1e-6**3 * 8760**2
     assert " … " in site().get(tree.url("results")).text
     assert "need the exact diagram" in site().get(tree.url("results") + "?show=cut_sets").text
     assert site().get(tree.get_absolute_url()).status_code == site().get(hazard.get_absolute_url()).status_code == 200
