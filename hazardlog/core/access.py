@@ -103,8 +103,8 @@ class ProjectMiddleware:
         return None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if isinstance(error, Tampered):
-            return render(request, "core/tampered.html", {"fault": error.message}, status=409)
+        if isinstance(error, Tampered) and (page := re.match(r"/p/([^/@]+)", request.path_info)):
+            return render(request, "core/tampered.html", {"fault": error.message, "slug": page[1]}, status=409)
         return None
 
 
