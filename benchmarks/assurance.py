@@ -9,22 +9,20 @@ from collections.abc import Callable
 
 from harness import new_project, report, start_site, timed
 
-start_site()
-
-from fta.trees.models import BasicEvent, FaultTree  # noqa: E402
-from fta.trees.services import add_input  # noqa: E402
-from hazardlog.assurance.baselines import past  # noqa: E402
-from hazardlog.assurance.baselines.comparison import compare  # noqa: E402
-from hazardlog.assurance.baselines.services import take_baseline  # noqa: E402
-from hazardlog.core.changes import changing  # noqa: E402
-from hazardlog.core.verification import verify  # noqa: E402
-from hazardlog.hazards.models import Hazard, HazardMeasure, Measure  # noqa: E402
-
 LIMIT = 12
 
 
 def steps(size: int) -> dict[str, Callable[[], object]]:
     """A fifth of the hazards have a measure, and a tenth a rate. Then that rate moves and a tenth are reworded."""
+    from fta.trees.models import BasicEvent, FaultTree
+    from fta.trees.services import add_input
+    from hazardlog.assurance.baselines import past
+    from hazardlog.assurance.baselines.comparison import compare
+    from hazardlog.assurance.baselines.services import take_baseline
+    from hazardlog.core.changes import changing
+    from hazardlog.core.verification import verify
+    from hazardlog.hazards.models import Hazard, HazardMeasure, Measure
+
     project, user, _client = new_project(f"{size} hazards")
     with changing(project, user) as change:
         tree = change.create(FaultTree, title="Wrong aspect")
@@ -68,6 +66,7 @@ def steps(size: int) -> dict[str, Callable[[], object]]:
 
 
 def main() -> int:
+    start_site()
     size = int(sys.argv[1]) if sys.argv[1:] else 1000
     small, large = steps(size), steps(10 * size)
     print(f"{10 * size} hazards against {size}")

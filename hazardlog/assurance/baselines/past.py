@@ -124,7 +124,7 @@ def _copy_of(baseline: Baseline) -> Path:
 def _build(baseline: Baseline, key: str) -> Path:
     entries = list(issued.entries_until(baseline.project, baseline.length, baseline.head))
     tables = results.thaw(issued.frozen_results(baseline))
-    accounts = {name: rest for name, *rest in User.objects.values_list("username", "full_name", "is_active")}
+    accounts = {user.username: (user.full_name, user.is_active) for user in User.objects.all()}
     folder = cache_folder()
     folder.mkdir(parents=True, exist_ok=True)
     # Windows keeps a file that is in use, and another process may be tidying too.

@@ -36,7 +36,7 @@ LEFT_OUT = {
     "trees.storeddiagram": "is a cache",
 }
 #: A question that is still with the worker would seem to be so for ever.
-_UNFINISHED = {Run: models.Q(subject=None) & ~models.Q(state=Run.State.DONE)}
+_UNFINISHED: dict[type, models.Q] = {Run: models.Q(subject=None) & ~models.Q(state=Run.State.DONE)}
 
 
 def other_tables() -> list[type[models.Model]]:

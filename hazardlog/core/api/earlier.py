@@ -66,4 +66,4 @@ class HeadViewSet(ProjectViewMixin, viewsets.GenericViewSet):
         return Response(HeadSerializer(found).data)
 
 
-viewsets_of_the_trail = [EarlierValuesViewSet, HeadViewSet]
+viewsets_of_the_trail: list[Any] = [EarlierValuesViewSet, HeadViewSet]

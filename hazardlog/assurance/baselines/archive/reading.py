@@ -60,8 +60,10 @@ def _entry_value(name: str, value: Any) -> Any:
         return None
     if type(value) is not (int if name in _NUMBERS else str):
         raise TypeError(_("{name} is of the wrong type").format(name=name))
-    if isinstance(value, str):
-        value.encode()
+    if not isinstance(value, str):
+        return value
+    # JSON can spell half a character, which no database can store.
+    value.encode()
     return UUID(value) if name.endswith("_id") else datetime.fromisoformat(value) if name == "at" else value
 
 

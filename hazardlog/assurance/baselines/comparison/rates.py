@@ -98,8 +98,8 @@ def _readings(moment: Moment) -> Iterator[tuple[str, Reading]]:
     for run in moment.results(Run):
         if run.subject_id:
             top = loads(run.summary) if run.summary else None
-            figures = (top.mean_rate, top.mean_probability) if top else (None, None)
-            yield str(run.subject_id), _plain_reading(*figures, run.software_version)
+            rate, probability = (top.mean_rate, top.mean_probability) if top else (None, None)
+            yield str(run.subject_id), _plain_reading(rate, probability, run.software_version)
     for study in moment.results(StudyResult):
         chain = study.summary.get("chain", {})
         yield (
@@ -141,7 +141,9 @@ class _Inputs:
 
     def start(self, pk: str) -> str | None:
         held = self.moment.live(pk)
-        return held and (held.state["rate_source"] if held.model is Hazard else pk)
+        if held is None:
+            return None
+        return held.state["rate_source"] if held.model is Hazard else pk
 
 
 class _Tracer:
