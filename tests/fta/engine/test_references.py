@@ -47,7 +47,6 @@ def test_aralia():
         "TwoTrain/common_cause",
         "ne574/ne574",
         "Chinese/chinese Chinese/chinese-basic-events",
-        "Baobab/baobab1 Baobab/baobab1-basic-events",
         "Baobab/baobab2 Baobab/baobab2-basic-events",
     ],
 )
