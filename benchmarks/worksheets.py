@@ -4,6 +4,7 @@ python benchmarks/worksheets.py             the server alone
 python benchmarks/worksheets.py --browser   and in Chromium, which needs the test requirements
 """
 
+import os
 import statistics
 import sys
 import threading
@@ -129,6 +130,8 @@ def in_the_browser(sheets: list[Sheet]) -> bool:
 
     from tests.browser import launch
 
+    # Playwright's synchronous API runs an event loop in this thread.
+    os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
     server = create_server(get_wsgi_application(), host="127.0.0.1", port=0, threads=8)
     threading.Thread(target=server.run, daemon=True).start()
     address = f"http://127.0.0.1:{server.effective_port}"
