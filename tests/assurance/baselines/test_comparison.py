@@ -2,6 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from fta.studies.links import link_to
+from fta.studies.models import Study
 from fta.trees.models import BasicEvent, CommonCauseGroup, FaultTree
 from fta.trees.services import add_input
 from hazardlog.assurance.baselines.comparison import compare
@@ -9,7 +11,7 @@ from hazardlog.assurance.baselines.comparison.words import marked
 from hazardlog.core.models import Comment
 from hazardlog.core.resting import Web, path_to
 from hazardlog.hazards.models import Hazard, HazardMeasure, Measure
-from tests.fta.parts.boards import RESISTOR
+from tests.fta.parts.boards import RESISTOR, mode
 
 
 def changed(pieces):
@@ -88,6 +90,27 @@ def test_a_rate_is_traced_to_a_condition_inherited_from_two_levels_up(chain, pro
     baseline = take()
     edit(chain.rack, ambient=70)
     assert causes(project, baseline, chain.hazard) == [("Rack", ["ambient"])]
+
+
+def test_a_condition_that_moved_no_part_is_no_cause(chain, project, take, edit):
+    baseline = take()
+    edit(chain.rack, ambient=70)
+    edit(chain.relay, manufacturer="Another")
+    edit(chain.cable, rate=2e-7)
+    assert causes(project, baseline, chain.hazard) == [("Cable shorts", ["rate"])]
+
+
+def test_a_rate_is_traced_through_a_study_and_a_failure_mode(chain, project, take, edit, write):
+    with write() as change:
+        failure = mode(change, chain.lamp, 0.5, "dangerous")
+        inputs = {"architecture": "1oo1", "lambda_d": link_to(failure, "dangerous"), "dc": 0.9}
+        inputs |= {"proof_test_interval": 8760, "mttr": 8}
+        study = change.create(Study, type="iec61508", name="Lamp channel", inputs=inputs)
+        change.update(chain.hazard, rate_source=study.pk)
+    baseline = take()
+    edit(chain.lamp, supplier_rate=2e-5)
+    assert causes(project, baseline, chain.hazard) == [("Lamp", ["supplier_rate"])]
+    assert causes(project, baseline, study) == [("Lamp", ["supplier_rate"])]
 
 
 def test_a_new_input_is_one_cause_and_a_new_target_another(chain, project, take, write):

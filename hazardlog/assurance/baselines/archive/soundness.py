@@ -47,7 +47,7 @@ def nested(value: Any) -> Iterator[Any]:
 
 def unfolded(value: Any) -> Any:
     """Some columns hold JSON as text."""
-    with suppress(ValueError):
+    with suppress(ValueError, RecursionError):
         return json.loads(value) if isinstance(value, str) and value.lstrip()[:1] in ("[", "{") else value
     return value
 
@@ -169,13 +169,21 @@ def cycle_faults(records: Iterable[Record]) -> Iterator[str]:
 
 
 def ids_named(entries: Iterable[AuditEntry]) -> set[UUID]:
-    """Whatever could be read as an id inside a JSON value, where no foreign key guards it."""
+    """Whatever could be read as an id where no foreign key guards it: in a field of its own, or inside JSON."""
     found = set()
     for entry in entries:
-        for value in map(unfolded, entry.values.values()):
-            with suppress(ValueError):
-                for item in nested(value) if isinstance(value, dict | list) else ():
-                    if isinstance(item, str) and len(item) >= 32:
-                        with suppress(ValueError):
-                            found.add(UUID(item))
+        fields = state_fields(record_models()[entry.kind])
+        for name, value in entry.values.items():
+            value = unfolded(value)
+            if isinstance(value, dict | list) or isinstance(fields[name], models.UUIDField):
+                found.update(_ids_in(value))
     return found
+
+
+def _ids_in(value: Any) -> Iterator[UUID]:
+    # Text that only looks like JSON may be nested too deeply, but nothing reads ids from that.
+    with suppress(ValueError):
+        for item in nested(value):
+            if isinstance(item, str) and len(item) >= 32:
+                with suppress(ValueError):
+                    yield UUID(item)

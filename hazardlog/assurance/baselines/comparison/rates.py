@@ -8,7 +8,7 @@ from functools import cache, cached_property
 
 from django.db import models
 
-from fta.parts.models import AssemblyResult
+from fta.parts.models import AssemblyResult, PartResult
 from fta.studies.models import StudyResult
 from fta.trees.models import FaultTree, Gate, Run
 from fta.trees.questions import loads
@@ -26,6 +26,7 @@ from hazardlog.hazards.models import Hazard, Standing
 _CALCULATING = "fta."
 _NOT_INPUTS = {"rate-share", "fault-follow-up"}
 _NAMES = {"title", "name", "ref", "position", "element"}
+_PART_FIGURES = ("above", "rate", "mttr", "safe", "detected", "undetected", "no_effect", "steady")
 _TARGET = {"sil", "thr", "demand_mode", "rate_source"}
 
 
@@ -119,12 +120,25 @@ def _no_input(model: type[Record]) -> set[str]:
     return _NAMES | {name for name, field in fields.items() if isinstance(field, models.TextField)}
 
 
+def _unmoved_parts(old: Moment, new: Moment) -> set[str]:
+    """Whatever changed in or above such a part, as a temperature over a supplier's rate, moved nothing through it."""
+    was, now = (
+        {str(part.pk): [getattr(part, name) for name in _PART_FIGURES] for part in moment.results(PartResult)}
+        for moment in (old, new)
+    )
+    return {pk for pk in was if was[pk] == now.get(pk)}
+
+
 class _Inputs:
     """What the figures of one moment were worked out from."""
 
-    def __init__(self, moment: Moment) -> None:
+    def __init__(self, moment: Moment, unmoved: set[str]) -> None:
         self.moment = moment
-        calculated = {pk: held for pk, held in moment.records.items() if held.model.__module__.startswith(_CALCULATING)}
+        calculated = {
+            pk: held
+            for pk, held in moment.records.items()
+            if held.model.__module__.startswith(_CALCULATING) and pk not in unmoved
+        }
         self.web = Web(calculated, _NOT_INPUTS)
         self.below = cache(self._below)
 
@@ -149,7 +163,8 @@ class _Inputs:
 class _Tracer:
     def __init__(self, old: Moment, new: Moment) -> None:
         self.old, self.new = old, new
-        self.inputs = _Inputs(old), _Inputs(new)
+        unmoved = _unmoved_parts(old, new)
+        self.inputs = _Inputs(old, unmoved), _Inputs(new, unmoved)
         self._under = cache(self._changed_under)
         self._changed = cache(self._changed_input)
 
