@@ -108,6 +108,12 @@ class ProjectMiddleware:
         return None
 
 
+def current_request() -> ProjectRequest | None:
+    """The request that this thread is answering, if any."""
+    visit = _visit.get(None)
+    return visit[0] if visit else None
+
+
 def address_today(request: ProjectRequest) -> str:
     """The same page outside the baseline."""
     return re.sub(r"(@|%40)[^/]*", "", request.get_full_path(), count=1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,6 +32,8 @@ class Column:
     sort: Sequence[str | Combinable] | None = None
     link: bool = False
     css: str = ""
+    #: In place of `value`: given the page's records, it returns each one's cell by id.
+    for_page: Callable[[Sequence[Any]], Mapping[Any, Any]] | None = None
 
     def order(self, model: type[Record]) -> Sequence[str | Combinable]:
         if self.sort is not None:
@@ -94,4 +96,6 @@ def table(request: HttpRequest, records: models.QuerySet[Any], columns: Sequence
         )
         for column in columns
     ]
-    return Table(headings, [(record, [(c.cell(record), c.css) for c in columns]) for record in page], page)
+    ready = {c.name: c.for_page(list(page)) for c in columns if c.for_page}
+    rows = [(r, [(ready[c.name].get(r.pk, "") if c.for_page else c.cell(r), c.css) for c in columns]) for r in page]
+    return Table(headings, rows, page)

@@ -15,6 +15,7 @@ from fta import engine
 from fta.trees import questions
 from fta.trees.models import Gate, Run, StoredDiagram
 from fta.trees.questions import Inputs
+from hazardlog.core.access import shown_baseline
 from hazardlog.core.hashing import canonical
 from hazardlog.core.messages import InputError, Message
 
@@ -141,10 +142,8 @@ def keep_diagram(run: Run, diagram: engine.Diagram | None, content: bytes | None
 
 def same_question(run: Run) -> Any:
     """The stored runs that ask what this one asks, of the same inputs."""
-    return Run.objects.filter(
-        project_id=run.project_id,
-        inputs_hash=run.inputs_hash,
-        question=run.question,
-        settings=run.settings,
-        software_version=run.software_version,
+    same = Run.objects.filter(
+        project_id=run.project_id, inputs_hash=run.inputs_hash, question=run.question, settings=run.settings
     )
+    # A baseline keeps the answers of the release that issued it.
+    return same if shown_baseline.get() else same.filter(software_version=run.software_version)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
@@ -88,6 +89,12 @@ class ChangeForm(PageForm):
     def save_as(self, request: ProjectRequest) -> Any:
         with change_by(request, self.cleaned_data.get("reason", "")) as change:
             return self.save(change)
+
+    def show_refusal(self, error: ValidationError | InputError) -> None:
+        """A form that does not usually ask for a reason does so once a write is refused for want of one."""
+        if isinstance(error, ValidationError) and "reason" in by_field(error):
+            self.fields.setdefault("reason", copy.deepcopy(ChangeForm.declared_fields["reason"]))
+        super().show_refusal(error)
 
     def show_conflict(self, conflict: Conflict) -> None:
         data = self.data = self.data.copy()  # type: ignore[attr-defined]

@@ -91,7 +91,9 @@ class RecordForm(ChangeForm, Generic[R]):
             self.initial = {**self.initial_of(record), "version": record.version}
             self._keep_unlisted_choices()
         else:
-            del self.fields["version"], self.fields["reason"]
+            del self.fields["version"]
+            if self.add_prefix("reason") not in self.data:
+                del self.fields["reason"]
 
     def initial_of(self, record: R) -> dict[str, Any]:
         """The form's values for a record. Override it together with `values` for fields that the model lacks."""

@@ -27,6 +27,8 @@ from hazardlog.hazards.models import Hazard, Measure, Status, Verdict
 from hazardlog.hazards.services.lifecycle import missing_for, residual_risk, support_of
 from hazardlog.hazards.services.matrix import matrix_of
 
+#: Later apps add theirs.
+LOG_COLUMNS: list[Column] = []
 NEXT_STATUS = {Status.OPEN: Status.CONTROLLED, Status.CONTROLLED: Status.CLOSED}
 
 
@@ -88,6 +90,7 @@ class HazardPages(Pages[Hazard]):
                 lambda h: display.verdict_badge(h.standing),
                 [_in_order("standing__verdict", Verdict.values)],
             ),
+            *LOG_COLUMNS,
         )
 
     def list_context(self, request: ProjectRequest) -> dict[str, Any]:
