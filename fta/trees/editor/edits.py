@@ -105,13 +105,15 @@ def copy(change: Change, node: GateOrEvent) -> GateOrEvent:
     if len(originals) > MOST_COPIED:
         raise refuse("", _("At most {count} gates and events can be copied at once.").format(count=MOST_COPIED))
     copies: dict[UUID, Any] = {}
-    for pk in reversed(originals):
+    # They are numbered in the order of the drawing, and linked from the leaves up, where no cycle is looked for.
+    for pk in (pk for _depth, pk, again in network.outline(node.pk) if pk in originals and not again):
         original = network.nodes[pk]
         # An independence argument is about particular items, so it has to be made again.
         fields = [
             f for name, f in state_fields(type(original)).items() if name not in ("ref", "retired", "independence")
         ]
         copies[pk] = change.create(type(original), **{f.name: getattr(original, f.attname) for f in fields})
+    for pk in reversed(originals):
         for place, source in enumerate(network.inputs(pk), 1):
             add_input(change, copies[pk], copies.get(source, source), place)
     return copies[node.pk]

@@ -67,7 +67,7 @@ EDITS = {
     "TOP(BOTH(A CPU B))": lambda e: e.edit("move", **link("TOP", "CPU"), gate="BOTH", before="B"),
     "TOP(BOTH(A B) CPU)": lambda e: e.edit("move", **link("TOP", "CPU"), gate="TOP", after="BOTH"),
     "TOP(CPU BOTH(A B) A)": lambda e: e.edit("reuse", node="A", gate="TOP"),
-    "TOP(CPU BOTH(A B) G01(BE02 BE01))": lambda e: e.edit("copy", node="BOTH", gate="TOP"),
+    "TOP(CPU BOTH(A B) G01(BE01 BE02))": lambda e: e.edit("copy", node="BOTH", gate="TOP"),
     "TOP(CPU BOTH(B))": lambda e: e.edit("take_out", **link("BOTH", "A")),
     "TOP(CPU)": lambda e: e.edit("retire", **link("TOP", "BOTH")),
     "TOP(CPU BOTH(A B BE01))": lambda e: e.open(new="event", gate=pk("BOTH"))(title="C", rate="1e-6"),
