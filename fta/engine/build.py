@@ -23,6 +23,7 @@ from hazardlog.core.messages import Message
 BUILDING = Message("Building the decision diagram")
 BOUNDING = Message("Finding bounds")
 _MAX_TUPLES = 16_000_000
+_WIDENING = 3
 _EXACT_SHARE = 0.5
 """Of the time allowed. The rest is kept for bounds."""
 
@@ -158,9 +159,11 @@ class Builder:
                     break
                 raise
             os.replace(self._path + "-next", self._path)
-            width, finished = width * 3, True
-            # The next round takes about three times as long, and gains less.
-            if 3 * (time.monotonic() - started) > min(meter.deadline - time.monotonic(), meter.budget.seconds / 4):
+            width, finished = width * _WIDENING, True
+            # The next round takes longer in proportion to its width, and gains less.
+            if _WIDENING * (time.monotonic() - started) > min(
+                meter.deadline - time.monotonic(), meter.budget.seconds / 4
+            ):
                 break
         if not finished:
             raise meter.out_of_nodes()

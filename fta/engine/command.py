@@ -87,6 +87,15 @@ def _run(options: argparse.Namespace) -> dict[str, Any]:
     return {"seconds": seconds, "results": results}
 
 
+def _show(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would otherwise fail again when it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(argv: Sequence[str]) -> int:
     """Returns 0 with results, 2 for bad input, and 3 for a tree that is too large for its budget."""
     try:
@@ -106,11 +115,7 @@ def main(argv: Sequence[str]) -> int:
     finally:
         if collecting:
             gc.enable()
-    if options.json:
-        print(json.dumps(report, allow_nan=False))
-    else:
-        from fta.engine.report import as_text
+    from fta.engine.report import as_text
 
-        encoding = sys.stdout.encoding or "utf-8"
-        print("\n\n".join(map(as_text, report["results"])).encode(encoding, "backslashreplace").decode(encoding))
+    _show(json.dumps(report, allow_nan=False) if options.json else "\n\n".join(map(as_text, report["results"])))
     return 0

@@ -19,6 +19,8 @@ from fta.engine.ordering import AND, XOR, Module
 from fta.engine.search_orders import new_manager, signed, smallest_first, variables
 
 Pair = tuple[BCDDFunction, BCDDFunction]
+_NODES_PER_WIDTH = 40
+"""A diagram with fewer nodes than this for each unit of width is not worth cutting."""
 
 
 class _Truncation:
@@ -31,7 +33,7 @@ class _Truncation:
     def _below(self, function: BCDDFunction) -> BCDDFunction:
         """A function that implies this one, with only the `width` most likely nodes of each level."""
         top = function.node_level()
-        if top is None or function.node_count() <= 40 * self.width:
+        if top is None or function.node_count() <= _NODES_PER_WIDTH * self.width:
             return function
         reach: dict[int | None, dict[BCDDFunction, float]] = defaultdict(lambda: defaultdict(float))
         reach[top][function] = 1.0

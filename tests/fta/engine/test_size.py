@@ -101,11 +101,32 @@ def test_bounds_enclose_the_exact_result_for_any_data(negated):
         analysis.cut_sets()
 
 
-def test_the_final_sweep_agrees_with_the_truth_table(monkeypatch):
+@pytest.fixture
+def in_process(monkeypatch):
+    monkeypatch.setattr(Child, "call", lambda _, meter, stage, function, *arguments: function(*arguments, float))
+
+
+def test_bounds_on_every_gate_when_a_module_does_not_fit(monkeypatch, in_process):
+    monkeypatch.setattr("fta.engine.build.build_small", lambda *_: None)
+    monkeypatch.setattr("fta.engine.build.build_large", lambda *_: None)
+    monkeypatch.setattr("fta.engine.truncation._NODES_PER_WIDTH", 0)
+    monkeypatch.setattr("fta.engine.build._WIDENING", 10**6)
+    inexact = 0
+    for seed in range(40):
+        model = random_model(seed, ANY_KIND if seed % 2 else COHERENT, lambda chance: Fixed(chance.random()))
+        q = {name: event.failure.probability for name, event in model.events.items()}
+        results = Analysis(model, "top", every_gate=True, budget=Budget(nodes=5000)).results()
+        for gate, result in results.items():
+            low, high = result.bounds.get("probability", [result.probability] * 2)
+            assert low - 1e-12 <= TruthTable(model, gate).probability(q) <= high + 1e-12
+            inexact += not result.exact
+    assert inexact > 20
+
+
+def test_the_final_sweep_agrees_with_the_truth_table(monkeypatch, in_process):
     swept, write = [], Product.write
     monkeypatch.setattr(Product, "write", lambda *arguments: swept.append(write(*arguments)) or swept[-1])
     monkeypatch.setattr("fta.engine.build.build_small", lambda *_: None)
-    monkeypatch.setattr(Child, "call", lambda _, meter, stage, function, *arguments: function(*arguments, float))
     monkeypatch.setattr("fta.engine.search_orders._FIRST_TRIAL", 1)
     combine = search_orders._Attempt._gate
 
