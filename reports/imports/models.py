@@ -15,6 +15,9 @@ from hazardlog.core.models.records import slug_of
 class Upload(models.Model):
     """`options` are the user's choices. `report` is the preview or, once it is applied, what was done."""
 
+    #: No part of a baseline.
+    transient = True
+
     class State(models.TextChoices):
         WAITING = "waiting", _("Not imported yet")
         APPLIED = "applied", _("Imported")
@@ -51,6 +54,8 @@ class Upload(models.Model):
 class LastImported(models.Model):
     """What a file said of one record. Against it, the next issue's edits can be told from those made in the site."""
 
+    transient = True
+
     upload = models.ForeignKey(Upload, models.CASCADE, related_name="+")
     record_id = models.UUIDField()
     keys = models.JSONField()
@@ -62,6 +67,8 @@ class LastImported(models.Model):
 
 class SavedMapping(models.Model):
     """The corrections that a project keeps for the next file of one kind."""
+
+    transient = True
 
     project = models.ForeignKey("core.Project", models.PROTECT, related_name="+")
     kind = models.CharField(max_length=20)
