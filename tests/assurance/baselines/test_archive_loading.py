@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.test import Client
+from django_tasks_db.models import DBTaskResult
 from rest_framework.test import APIClient
 
 from fta.trees.models import BasicEvent, GateInput
@@ -141,3 +142,12 @@ def test_the_page_says_why_a_file_is_refused_and_outsiders_get_no_archive(site, 
     assert site("outsider").get("/p/line/archive/download/").status_code == 404
     assert api("outsider").get("/api/v1/projects/line/archive/").status_code == 404
     assert Client().get("/projects/load/").status_code == 302
+
+
+def test_a_large_tree_is_out_of_date_until_the_worker_there_has_solved_it(chain, project, elsewhere, monkeypatch):
+    content = archive_of(project)
+    monkeypatch.setattr("fta.trees.services.solving.MOST_AT_ONCE", 0)
+    with elsewhere() as receiver:
+        load_archive(io.BytesIO(content), receiver)
+        assert (Standing.objects.get().verdict, DBTaskResult.objects.count()) == ("out_of_date", 1)
+    assert not DBTaskResult.objects.exists()

@@ -102,7 +102,7 @@ def test_a_condition_that_moved_no_part_is_no_cause(chain, project, take, edit):
 
 def test_a_rate_is_traced_through_a_study_and_a_failure_mode(chain, project, take, edit, write):
     with write() as change:
-        failure = mode(change, chain.lamp, 0.5, "dangerous")
+        failure = mode(change, chain.lamp, 1.0, "dangerous", coverage=0.0)
         inputs = {"architecture": "1oo1", "lambda_d": link_to(failure, "dangerous"), "dc": 0.9}
         inputs |= {"proof_test_interval": 8760, "mttr": 8}
         study = change.create(Study, type="iec61508", name="Lamp channel", inputs=inputs)
