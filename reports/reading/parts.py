@@ -19,6 +19,7 @@ IDENTITY = ("designators", "name", "part_number", "description")
 _PART_FIELDS = tuple(name for name in PARTS.fields if name not in ("id", "rate", "mtbf"))
 _RANGE = re.compile(r"([a-z]+)(\d{1,6})(?:-|–|~|\.\.\.?)(?:\1)?(\d{1,6})")
 _UNFITTED = re.compile(r"(?i)\b(?:dnp|dnf|do not (?:populate|fit)|not fitted|nicht bestückt|non monté)\b|미실장|미삽")
+_LEVEL = re.compile(r"(?i)(?:bom )?(?:level|lvl|ebene|stufe|niveau|레벨)\.?")
 # Rates in a sheet are rounded, so they agree only roughly.
 _TOLERANCE = 0.02
 
@@ -90,6 +91,11 @@ def read_parts(lines: Sequence[Line], account: Account) -> list[Entry]:
     _read_part_columns(values)
     values.convert("fitted", lambda text: _fitted(text, heading_says_not=False))
     values.convert("not_fitted", lambda text: _fitted(text, heading_says_not=True))
+    levels = {text for line in lines for name, text in line.extra.items() if _LEVEL.fullmatch(name)}
+    if len(levels) > 1:
+        account.warn(
+            Message("The list has levels. Each quantity is taken as it is, not times that of the level above.")
+        )
     entries: list[Entry] = []
     seen: dict[tuple[str, str, str], Entry] = {}
     for line in lines:

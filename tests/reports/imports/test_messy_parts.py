@@ -161,3 +161,7 @@ def test_an_fmeca_finds_the_parts_of_the_list_and_leaves_their_rates(bring):
     assert (Part.objects.count(), modes()) == (2, [("K1", "Welded", 1.0, "")])
     assert parts()["K1"].supplier_rate == 1e-7
     assert "has a rate already" in report["said"]
+
+
+def test_an_indented_list_is_not_flattened_in_silence(bring):
+    assert "The list has levels" in bring("Level|Part|Qty\n1|Channel|2\n2|Relay|3")["said"]
