@@ -1,0 +1,90 @@
+"""The checks' titles and clauses, and what a failure of one says."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from hazardlog.assurance.content import content
+from hazardlog.assurance.models import Waiver
+from hazardlog.core.hashing import digest
+from hazardlog.core.models import Record
+from hazardlog.core.models.records import slug_of
+from hazardlog.core.state import snapshot
+
+TITLES = {
+    1: _("Hazards have an origin, an owner, a cause and a consequence, and no reference is gone"),
+    2: _("Risks are scored in the matrix, and each reduction has a measure"),
+    3: _("Hazards name their acceptance principle"),
+    4: _("Measures have a requirement and evidence"),
+    5: _("Closed hazards still have all that closing needs"),
+    6: _("Undesirable risks are justified and accepted by name"),
+    7: _("Transfers and SRACs are accepted, and assumptions confirmed"),
+    8: _("HAZOP studies are complete, and their deviations are in the log"),
+    9: _("Rates are within target, current and sourced, and their trees' weak points are addressed"),
+    10: _("Changes are accounted for, issues can be reproduced, and signatures match"),
+}
+#: Each clause's check. Waivers store these names, so they do not change.
+CLAUSES = {
+    clause: number
+    for number, clauses in {
+        1: "origin owner cause consequence survivor vanished",
+        2: "score residual-score reduction",
+        3: "principle principle-argument",
+        4: "requirement evidence",
+        5: "status",
+        6: "justification acceptance",
+        7: "transfer srac assumption",
+        8: "study-scope team drawing-revision guide-words deviation",
+        9: "target reliability-target current data-source single-points independence",
+        10: "trail reasons baseline baseline-altered signature",
+    }.items()
+    for clause in clauses.split()
+}
+_NEVER_WAIVED = ("vanished", "trail", "baseline-altered", "signature")
+#: Where a failure is put right by a page that only editors can open.
+_FORMS = ("edit", "accept", "status")
+_MOST_NAMED = 12
+
+
+@dataclass(slots=True)
+class Failure:
+    """`place` is where it is put right: one of the subject's pages, a `#part` of its main page, or `/` and the name of
+    a page of the project. `facts` holds, in no language, what the failure rests on beyond the subject's own fields."""
+
+    clause: str
+    subject: Record
+    text: str
+    place: str = "edit"
+    facts: Any = None
+    waiver: Waiver | None = None
+    #: The last waiver of this clause for this subject, if it no longer holds.
+    lapsed: Waiver | None = None
+
+    @property
+    def number(self) -> int:
+        return CLAUSES[self.clause]
+
+    @property
+    def waivable(self) -> bool:
+        return self.clause not in _NEVER_WAIVED
+
+    @property
+    def content_hash(self) -> str:
+        return digest([self.clause, content(type(self.subject), snapshot(self.subject)), self.facts])
+
+    def address(self, can_edit: bool = True) -> str:
+        if self.place.startswith("/"):
+            return reverse(self.place[1:], args=[slug_of(self.subject.project_id)])
+        page, mark, part = self.place.partition("#")
+        if page in _FORMS and not can_edit:
+            return self.subject.get_absolute_url()
+        return (self.subject.url(page) if page else self.subject.get_absolute_url()) + mark + part
+
+
+def listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" (+{more})" if more > 0 else "")

@@ -1,0 +1,1 @@
+from tests.assurance.world import edit, signs, world  # noqa: F401
