@@ -1,0 +1,234 @@
+"""Fault trees: their results, cut sets and charts, and the gates and events that give them. Event trees too."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from fta import engine
+from fta.event_trees.models import EventTree
+from fta.event_trees.services.reading import sheets_of
+from fta.trees.display import node_type, refs_in
+from fta.trees.models import FaultTree, Gate, Run
+from fta.trees.questions import loads
+from fta.trees.services import Network, summaries
+from fta.trees.services.asking import Subject
+from fta.trees.services.figures import hazard_rates
+from fta.trees.services.solving import CUT_SETS
+from hazardlog.core.hashing import canonical
+from hazardlog.core.messages import InputError
+from hazardlog.core.plots import Series
+from hazardlog.core.sil import band_of
+from hazardlog.core.translation import say
+from hazardlog.hazards.models import Hazard
+from reports.reading.account import brief
+from reports.workbook import charts
+from reports.workbook.book import SUBTITLE
+from reports.workbook.cells import Cell, Lines, writable
+from reports.workbook.issue import Issue
+from reports.workbook.listing import FRACTION, NUMBER, RATE, REFERENCE, SHARE, Heading, Row, listing
+
+MOST_CHARTED = 30
+_BARS = 8
+Found = dict[Any, tuple[Run, engine.Result | None]]
+
+
+def write(issue: Issue, about: str) -> None:
+    network = Network(issue.records.project.pk)
+    found = summaries([*network.trees, *network.gates])
+    everything: list[Any] = [*network.trees.values(), *(gate for gate in network.gates.values() if gate.pk in found)]
+    if subjects := [each for each in everything if issue.covers(each.pk)]:
+        stored = Run.objects.filter(project=issue.records.project, question=Run.Question.CUT_SETS)
+        stored = stored.filter(settings=canonical(CUT_SETS), state=Run.State.DONE)
+        answers = dict(stored.values_list("inputs_hash", "answer"))
+        runs = {each.pk: found[each.pk][0] for each in subjects if each.pk in found}
+        cut_sets = {pk: loads(answers[r.inputs_hash]) for pk, r in runs.items() if r.done and r.inputs_hash in answers}
+        _results(issue, about, subjects, found, cut_sets)
+        _cut_sets(issue, network, subjects, cut_sets)
+        _charts(issue, network, subjects, found, cut_sets)
+        _structure(issue, network, subjects)
+    _event_trees(issue)
+
+
+def _results(issue: Issue, about: str, subjects: list[Any], found: Found, cut_sets: dict[Any, engine.CutSets]) -> None:
+    rates = hazard_rates([each.pk for each in subjects])
+    headings = [
+        Heading(_("Reference"), REFERENCE),
+        Heading(_("Title")),
+        Heading(_("Hazards")),
+        Heading(_("Mission time (h)"), NUMBER),
+        Heading(_("Dangerous failure rate (/h)"), RATE),
+        Heading(_("The rate is within the band of")),
+        Heading(_("Peak rate (/h)"), RATE),
+        Heading("PFH (/h)", RATE),
+        Heading("PFDavg", RATE),
+        Heading(_("Probability at the end"), RATE),
+        Heading(_("Minimal cut sets"), NUMBER),
+        Heading(_("Method")),
+        Heading(_("Gaps and warnings"), optional=True),
+        Heading(_("Software version")),
+        Heading(_("Hash of the inputs")),
+    ]
+    rows: list[Row] = []
+    for subject in subjects:
+        (run, result), rate = found.get(subject.pk, (None, None)), rates[subject.pk]
+        hazards = ", ".join(each["ref"] for each in issue.records.under(Hazard, "rate_source", str(subject.pk)))
+        # A figure that cannot be judged is left out, as it is on the hazard.
+        mean, demand = rate.mean_rate.value, rate.mean_probability.value
+        band = band_of(mean) if mean else None
+        notes = [rate.mean_rate.cause, rate.mean_probability.cause, *rate.warnings]
+        notes += [_("The figures are upper bounds.")] if result and not result.exact else []
+        count = cut_sets[subject.pk].count if subject.pk in cut_sets else None
+        values = [
+            *(subject.ref, subject.title, hazards, result and result.mission_time, mean),
+            f"SIL {band}" if band else _("No SIL") if mean else None,
+            *(result and getattr(result, name) if mean is not None else None for name in ("peak_rate", "pfh")),
+            *(demand, result and result.probability, count if count is None or count < 10**15 else str(count)),
+            *(result and say(result.method), "\n".join(dict.fromkeys(say(note) for note in notes if note))),
+            *(run and run.software_version, run and run.inputs_hash),
+        ]
+        rows.append((str(subject.pk), values))
+    note = _("The dangerous failure rate is the mean of w / (1 − Q) over the mission: random hardware failures only.")
+    issue.lists(listing(issue.book, _("Fault trees"), headings, rows, notes=[note]), about, len(rows))
+
+
+def _events(network: Network, cut_set: engine.CutSet) -> Lines:
+    return Lines(
+        [
+            (name, "" if network.by_ref[name].title == name else brief(network.by_ref[name].title, 200))
+            if name in network.by_ref
+            else (", ".join(refs_in(name, network.by_ref)) or name, f"({_('Common cause')})")
+            for name in cut_set.events
+        ]
+    )
+
+
+def _cut_sets(issue: Issue, network: Network, subjects: list[Any], cut_sets: dict[Any, engine.CutSets]) -> None:
+    rows: list[Row] = []
+    for subject in subjects:
+        for rank, one in enumerate(cut_sets[subject.pk].listed if subject.pk in cut_sets else (), 1):
+            order = Cell(1, "warn") if len(one.events) == 1 else len(one.events)
+            place = [Cell(subject.ref, link=str(subject.pk)), rank, order, _events(network, one)]
+            rows.append(("", [*place, one.rate, one.share, one.probability, one.probability_share]))
+    if rows:
+        headings = [
+            Heading(_("Fault tree"), REFERENCE),
+            Heading(_("Rank"), NUMBER),
+            Heading(_("Number of events"), NUMBER),
+            Heading(_("Events that fail together")),
+            Heading(_("Rate (/h)"), RATE),
+            Heading(_("Share of the rate"), SHARE),
+            Heading(_("Probability at the end"), RATE),
+            Heading(_("Share of the probability"), SHARE),
+        ]
+        note = _(
+            "At most {most} for each tree, the most probable first. A set of one event is a single point of failure."
+        )
+        sheet = listing(issue.book, _("Cut sets"), headings, rows, notes=[note.format(most=CUT_SETS["limit"])])
+        issue.lists(sheet, _("The leading minimal cut sets"), len(rows))
+
+
+def _curves(issue: Issue, record: FaultTree | Gate, result: engine.Result) -> Iterator[Any]:
+    with suppress(InputError):
+        subject = Subject(record)
+        curve, target = subject.ask("curve").answer, subject.target
+        limits, hours = {target.measure: target.limit} if target else {}, _("Time (h)")
+        if curve and curve.rate and not result.rate_cause:
+            series = [Series(_("Dangerous failure rate"), curve.times, curve.rate)]
+            labels = (hours, _("Per hour"))
+            yield charts.lines(issue, _("Rate over the mission"), series, labels, target=limits.get("mean_rate"))
+        if curve and curve.probability and (result.rate_cause or "mean_probability" in limits):
+            title, series = _("Probability over the mission"), [Series("Q", curve.times, curve.probability)]
+            yield charts.lines(issue, title, series, (hours, _("Probability")), target=limits.get("mean_probability"))
+
+
+def _charts(issue: Issue, network: Network, subjects: list[Any], found: Found, cut_sets: dict[Any, Any]) -> None:
+    sheet = None
+    for subject in subjects[:MOST_CHARTED]:
+        result = found.get(subject.pk, (None, None))[1]
+        listed = cut_sets[subject.pk].listed if subject.pk in cut_sets else ()
+        by_rate = any(one.share for one in listed)
+        ranked = sorted(((one.share if by_rate else one.probability_share) or 0, i) for i, one in enumerate(listed))
+        leading = [(listed[i], share) for share, i in ranked[::-1][:_BARS] if share]
+        bars = [(" + ".join(o.events) if o.events[1:] else brief(_events(network, o), 32), s) for o, s in leading]
+        title = _("Cut sets by their share of the rate") if by_rate else _("Cut sets by their share of the probability")
+        drawn = [*(_curves(issue, subject, result) if result else ()), charts.shares(issue, title, bars)]
+        if any(chart is not None for chart in drawn):
+            if sheet is None:
+                sheet = issue.book.sheet(_("Charts"), [86, 86])
+                note = _("Only the first {most} trees are drawn.").format(most=MOST_CHARTED)
+                sheet.title(_("Charts"), note if subjects[MOST_CHARTED:] else "")
+                sheet.set_up_printing(upright=len(subjects) > 1)
+                issue.lists(sheet, _("Each tree over its mission, and what contributes most"))
+            sheet.add([Cell(writable(brief(str(subject), 140)), link=str(subject.pk))], SUBTITLE, 22)
+            charts.place(sheet, drawn, "B")
+
+
+def _structure(issue: Issue, network: Network, subjects: list[Any]) -> None:
+    tops = {getattr(subject, "top_id", subject.pk) for subject in subjects}
+    used = tops.union(*(network.below(top) for top in tops))
+    trees: dict[Any, list[str]] = {}
+    for tree in network.trees.values():
+        trees.setdefault(tree.top_id, []).append(tree.ref)
+    gates: list[Row] = []
+    for gate in (gate for gate in network.gates.values() if gate.pk in used):
+        inputs = ", ".join(network.nodes[link.node_id].ref for link in network.links.get(gate.pk, ()))
+        top_of = ", ".join(trees.get(gate.pk, ()))
+        gates.append((str(gate.pk), [gate.ref, gate.title, node_type(gate), inputs, top_of, gate.independence]))
+    labels = (_("Title"), _("Type"), _("Inputs"), _("Top gate of"))
+    headings = [Heading(_("Reference"), REFERENCE), *map(Heading, labels)]
+    sheet = listing(issue.book, _("Gates"), [*headings, Heading(_("Independence argument"), optional=True)], gates)
+    issue.lists(sheet, _("The logic of the fault trees"), len(gates))
+    events: list[Row] = []
+    for event in (event for event in network.events.values() if event.pk in used):
+        data, source = network.data(event), str(event.source_id or "")
+        origin = Cell(issue.records.name(source), link=source) if source else event.data_source
+        kind = node_type(event) + (f": {_('Yes') if event.state else _('No')}" if event.type == "house" else "")
+        failure = getattr(data.item, "failure", None)
+        fixed = failure.probability if isinstance(failure, engine.Fixed) else None
+        rates = [data.total, event.dangerous_fraction, event.coverage, data.undetected, data.detected, fixed]
+        times = [event.repair_time, event.test_interval, event.scale, event.shape]
+        group = event.group_id and issue.records.name(str(event.group_id))
+        events.append((str(event.pk), [event.ref, event.title, kind, origin, *rates, *times, group, say(data.cause)]))
+    optional = [
+        (_("Dangerous fraction"), FRACTION),
+        (_("Diagnostic coverage"), FRACTION),
+        (_("Dangerous undetected, λDU (/h)"), RATE),
+        (_("Dangerous detected, λDD (/h)"), RATE),
+        (_("Probability"), RATE),
+        (_("Repair time (h)"), NUMBER),
+        (_("Proof test interval (h)"), NUMBER),
+        (_("Characteristic life (h)"), NUMBER),
+        (_("Shape"), NUMBER),
+    ]
+    headings = [
+        *(*headings[:3], Heading(_("Figure from")), Heading(_("Failure rate (/h)"), RATE)),
+        *(Heading(label, style, optional=True) for label, style in optional),
+        *(Heading(label, optional=True) for label in (_("Common cause"), _("Gaps and warnings"))),
+    ]
+    issue.lists(listing(issue.book, _("Basic events"), headings, events), _("The trees' input data"), len(events))
+
+
+def _event_trees(issue: Issue) -> None:
+    trees = EventTree.objects.of(issue.records.project).select_related("hazard")
+    rows: list[Row] = []
+    for found in sheets_of(tree for tree in trees if issue.covers(tree.hazard_id)):
+        hazard = Cell(str(found.tree.hazard), link=str(found.tree.hazard_id))
+        for one in found.sequences:
+            steps = "\n".join(
+                f"{step.barrier.label}: {_('fails') if step.failed else _('works')}" for step in one.steps
+            )
+            end = str(one.branch.accident or (_("No accident") if one.branch.safe else _("Not decided")))
+            rows.append(("", [found.tree.ref, hazard, one.name, steps, end, one.frequency, say(one.cause)]))
+    if rows:
+        headings = [
+            Heading(_("Reference"), REFERENCE),
+            *map(Heading, (_("Hazard"), _("Sequence"), _("Barriers"), _("Ends in"))),
+            Heading(_("Frequency (/h)"), RATE),
+            Heading(_("Gaps and warnings"), optional=True),
+        ]
+        sheet = listing(issue.book, _("Event trees"), headings, rows)
+        issue.lists(sheet, _("How often each hazard leads to each accident"), len(rows))
