@@ -57,6 +57,8 @@ function onKey(event) {
 }
 
 canvas.addEventListener("keydown", onKey);
+// With a caret left behind by a form, Chromium searches the whole drawing for its place on every frame.
+canvas.addEventListener("focus", () => getSelection().removeAllRanges());
 canvas.addEventListener("contextmenu", (event) => {
   event.preventDefault();
   if (tree.chosen) openMenu(event.clientX, event.clientY);
