@@ -19,6 +19,7 @@ def steps(size: int) -> dict[str, Callable[[], object]]:
     from hazardlog.assurance.baselines import past
     from hazardlog.assurance.baselines.comparison import compare
     from hazardlog.assurance.baselines.services import take_baseline
+    from hazardlog.assurance.services import run_checks
     from hazardlog.core.changes import changing
     from hazardlog.core.verification import verify
     from hazardlog.hazards.models import Hazard, HazardMeasure, Measure
@@ -59,6 +60,7 @@ def steps(size: int) -> dict[str, Callable[[], object]]:
 
     return {
         "verify": verify_all,
+        "checks": lambda: run_checks(project),
         "compare with today": compare_with_today,
         "open a baseline for the first time": open_first,
         "take a baseline": take,

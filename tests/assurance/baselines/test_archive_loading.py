@@ -14,7 +14,10 @@ from fta.trees.models import BasicEvent, GateInput
 from hazardlog.assurance.baselines import past
 from hazardlog.assurance.baselines.archive.loading import load_archive
 from hazardlog.assurance.baselines.archive.reading import open_archive
+from hazardlog.assurance.baselines.archive.recalculation import result_faults
 from hazardlog.assurance.baselines.models import Baseline
+from hazardlog.assurance.models import Finding, Stage
+from hazardlog.assurance.services import bases_of, sign, sign_offs
 from hazardlog.core.changes import changing
 from hazardlog.core.models import AuditEntry, Chain, Comment, Member, Project, User
 from hazardlog.core.services.projects import create_project
@@ -151,3 +154,28 @@ def test_a_large_tree_is_out_of_date_until_the_worker_there_has_solved_it(chain,
         load_archive(io.BytesIO(content), receiver)
         assert (Standing.objects.get().verdict, DBTaskResult.objects.count()) == ("out_of_date", 1)
     assert not DBTaskResult.objects.exists()
+
+
+def test_signatures_and_findings_are_frozen_and_travel(chain, take, edit, write, project, elsewhere):
+    hazard = chain.hazard
+    with write() as change:
+        sign(change, Stage.PREPARED, {hazard.pk: bases_of([hazard])[hazard.pk].token})
+    with write("assessor") as change:
+        finding = change.create(Finding, subject=hazard.pk, title="Where is the data sheet?")
+    baseline = take()
+    edit(chain.library, supplier_rate=4e-6)
+    content = archive_of(project)
+    archive = open_archive(io.BytesIO(content))
+    assert (archive.faults, *result_faults(archive)) == ([], [], [])
+    with elsewhere() as receiver:
+        theirs = create_project(receiver, "Their own")
+        outward = forged(unpacked(content), finding, {"parent_id": str(theirs.pk)}, subject=str(theirs.pk))
+        with pytest.raises(ValidationError, match="does not fit"):
+            load_archive(io.BytesIO(packed(outward)), receiver)
+        loaded = load_archive(io.BytesIO(content), receiver)
+        assert sign_offs([hazard])[hazard.pk].suspect
+        with past.as_of(baseline):
+            assert not sign_offs([hazard])[hazard.pk].suspect
+        with changing(loaded, receiver, "Put right") as change:
+            change.update(chain.library, supplier_rate=4e-7)
+        assert not sign_offs([hazard])[hazard.pk].suspect

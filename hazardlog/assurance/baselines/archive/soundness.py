@@ -23,7 +23,7 @@ from hazardlog.core.hashing import canonical, plain
 from hazardlog.core.models import AuditEntry, IndexEntry, Link, Project, Record
 from hazardlog.core.resting import pointers
 from hazardlog.core.rules import record_models, rules_for
-from hazardlog.core.state import State, completed, state_fields
+from hazardlog.core.state import State, completed, rebuild, state_fields
 from hazardlog.core.verification import entry_name
 
 DEEPEST = 200
@@ -115,14 +115,14 @@ def _field_faults(model: type[Record], state: State, before: State, kinds: dict[
 def _fits(entry: AuditEntry, state: State, last: AuditEntry | None, project_id: UUID) -> bool:
     """Whether the entry's own fields are what a change would have given it."""
     model = record_models()[entry.kind]
-    parents = [*filter(None, (state[name] for name in model.parents)), None, None][:2]
+    parents = [*rebuild(model, state).parent_ids(), None, None][:2]
     return (
         entry.project_id == project_id
         and (model is Project) == (entry.record_id == project_id)
         and (entry.kind, entry.version) == ((last.kind, last.version + 1) if last else (entry.kind, 1))
         and (entry.action == AuditEntry.Action.CREATE) == (last is None)
         and entry.action in AuditEntry.Action.values
-        and [plain(entry.parent_id), plain(entry.second_parent_id)] == parents
+        and [entry.parent_id, entry.second_parent_id] == parents
         and all(state[name] for name in ("slug",) * (model is Project) + ("ref",) * (model is Baseline))
         and len(entry.user) <= 150
         and "\x00" not in entry.user + entry.reason
@@ -134,17 +134,21 @@ def entry_faults(entries: Sequence[AuditEntry]) -> Iterator[str]:
     """Every version of every record is checked, since the history shows them all."""
     last: dict[UUID, AuditEntry] = {}
     kinds: dict[str, str] = {}
-    meetings = {None, *(entry.record_id for entry in entries)}
+    inside = {None, *(entry.record_id for entry in entries)}
     for entry in entries:
         model, previous = record_models()[entry.kind], last.get(entry.record_id)
         state = completed(model, entry.values)
-        if entry.meeting_id in meetings and _fits(entry, state, previous, entries[0].record_id):
-            faults = list(_field_faults(model, state, completed(model, previous.values) if previous else {}, kinds))
-        else:
+        before = completed(model, previous.values) if previous and previous.kind == entry.kind else {}
+        faults = list(_field_faults(model, state, before, kinds))
+        named = {entry.meeting_id, entry.parent_id, entry.second_parent_id}
+        if not (faults or (named <= inside and _fits(entry, state, previous, entries[0].record_id))):
             faults = [_("It does not fit its record or its project.")]
         for fault in faults:
             message = _("Audit entry {seq}, of {record}, is not valid. {fault}")
             yield message.format(seq=entry.seq, record=entry_name(entry), fault=fault)
+        if faults:
+            # Later versions are judged only on what they change, and so would rest on this one.
+            return
         last[entry.record_id] = entry
         kinds.setdefault(str(entry.record_id), entry.kind)
 
