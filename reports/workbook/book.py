@@ -49,12 +49,12 @@ HEADING = Style(tone="heading", bold=True)
 LABEL = Style(tone="label", bold=True)
 PLAIN = Style()
 # The characters that go across a landscape page while the type stays legible.
-_ACROSS_A4, _ACROSS_A3 = 190, 340
+_ACROSS_A4, _ACROSS_A3 = 190, 380
 
 
 def lines_in(text: str, width: float) -> int:
-    """An estimate. Words do not fill a line to its end."""
-    room = max(1, int(width * 0.95))
+    """An estimate, on the generous side."""
+    room = max(1, int(width - 0.5))
     if "\n" not in text:
         return -(-width_of(text) // room)
     return sum(-(-width_of(line) // room) or 1 for line in text.split("\n"))
@@ -196,7 +196,9 @@ class Book:
         fill, ink = TONES[style.tone]
         ink, underline = ("0B57A8", "single") if style.linked else (ink, None)
         target.font = Font(self.font, style.size, style.bold, color=ink, underline=underline)  # type: ignore[arg-type]
-        target.alignment = Alignment(style.align or None, "top", wrap_text=style.wrap)
+        target.alignment = Alignment(
+            style.align or None, "top", wrap_text=style.wrap, indent=int(style.align == "right")
+        )
         target.number_format = style.format
         target.quotePrefix = style.quoted
         if fill:

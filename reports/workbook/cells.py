@@ -71,8 +71,9 @@ def fits(text: str) -> bool:
 
 
 def width_of(text: str) -> int:
-    """In characters. Hangul and Han take three bytes and two places."""
-    return len(text) if text.isascii() else (len(text) + len(text.encode(errors="replace"))) // 2
+    """In the units of a column's width. A Latin letter takes 0.9 on average; Hangul, of three bytes, takes 2."""
+    wider = 0 if text.isascii() else len(text.encode(errors="replace")) - len(text)
+    return int(len(text) * 0.9 + wider * 0.55 + 0.99)
 
 
 def writable(text: str) -> str:

@@ -20,7 +20,7 @@ from reports.workbook.cells import Style, writable
 from reports.workbook.issue import Issue
 
 _COLOURS = ("1F5FA8", "D2701A", "3F8F57", "7B4FA3", "8793A3", "B89208", "1B9AAA", "A8516E")
-_WIDTH, _HEIGHT, _ROW = 15.5, 8.5, 250  # cm, cm, points
+_WIDTH, _HEIGHT, _ROW = 14.8, 8.5, 250  # cm, cm, points
 _MOST_POINTS, _MARKED_POINTS = 600, 15
 _BARE = Style(boxed=False, wrap=False)
 
@@ -123,7 +123,7 @@ def shares(issue: Issue, title: str, bars: Sequence[tuple[str, float]]) -> Any:
     chart.set_categories(names)
     chart.series[0].graphicalProperties = GraphicalProperties(solidFill=_COLOURS[0])
     chart.legend, chart.y_axis.number_format, chart.y_axis.scaling.min = None, "0%", 0
-    chart.y_axis.numFmt.sourceLinked = False
+    chart.y_axis.numFmt.sourceLinked, chart.y_axis.scaling.max = False, 1
     return _finished(chart, title)
 
 

@@ -71,6 +71,8 @@ class Field(Column):
             self.labels = {True: _("Yes"), False: _("No")}
         style, unit = _style_and_unit(self.kind)
         self.heading = Heading(label or field_label(model, name) + unit, style, optional)
+        if self.labels or self.kind.is_relation:
+            self.heading = replace(self.heading, most=19)
 
     def holder(self, records: Records, state: State) -> State | None:
         """The record that the field belongs to, given the row's."""

@@ -46,7 +46,6 @@ class Issue:
     contents: list[tuple[Sheet, str, int | None]] = field(default_factory=list)
     #: The parts that were asked for and have nothing to show.
     empty: list[str] = field(default_factory=list)
-    approvals: list[tuple[str, str, str]] = field(default_factory=list)
     #: The hidden sheet that the charts are drawn from.
     chart_data: Sheet | None = None
 

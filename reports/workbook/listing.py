@@ -19,7 +19,7 @@ NUMBER = Style(align="right")
 ROUNDED = Style("#,##0", align="right")
 REFERENCE = Style(bold=True)
 CENTRED = Style(align="center")
-_SAMPLE, _WIDE, _WIDEST, _COMFORTABLE_LINES = 500, 38, 80, 14
+_SAMPLE, _WIDE, _WIDEST, _COMFORTABLE_LINES = 500, 32, 80, 12
 
 Row = tuple[str, Sequence[Any]]
 
@@ -35,12 +35,14 @@ class Heading:
     hidden: bool = False
     #: A width for a column whose first rows say little about the rest.
     least: int = 7
+    #: For what repeats from row to row, and may as well wrap.
+    most: int = _WIDE
 
 
 def _needs(value: Any) -> int:
     if isinstance(value, str):
         return max(map(width_of, value.split("\n")))
-    return 16 if isinstance(value, datetime) else 10 if isinstance(value, date | float) else len(str(value))
+    return 16 if isinstance(value, datetime) else 11 if isinstance(value, date | float) else len(str(value)) + 1
 
 
 def _width(heading: Heading, values: Sequence[Any]) -> float:
@@ -48,12 +50,14 @@ def _width(heading: Heading, values: Sequence[Any]) -> float:
     words = max(map(width_of, heading.label.split() or [""]))
     # Most values on one line, the heading on three, and room for the filter's button.
     usual = sizes[-1] if sizes[-1] <= 20 else sizes[len(sizes) * 3 // 4]
-    width = max(min(usual, _WIDE) + 2, min(words, 20) + 3.5, min(width_of(heading.label) / 2.5, _WIDE), heading.least)
+    width = max(
+        min(usual + 2, heading.most), min(words, 20) + 4.5, min(width_of(heading.label) / 2.5, _WIDE), heading.least
+    )
     if sizes[-1] > 20:
-        width = max(width, min(sizes[-1] / 3, _WIDE), 16)
+        width = max(width, min(sizes[-1] / 3, _WIDE), 14)
         tallest = max(lines_in(value, width) for value in values if isinstance(value, str))
         width = min(_WIDEST, width * max(1, tallest / _COMFORTABLE_LINES))
-    return round(width if values else max(width, 14), 1)
+    return round(width if values else max(width, 12), 1)
 
 
 def fitted(headings: Sequence[Heading], rows: Sequence[Row]) -> list[float]:
@@ -68,7 +72,7 @@ def fitted(headings: Sequence[Heading], rows: Sequence[Row]) -> list[float]:
 
 def header(sheet: Sheet, headings: Sequence[Heading]) -> int:
     styles = [HEADING._replace(tone="derived" if each.derived else "heading", align="left") for each in headings]
-    lines = max(lines_in(h.label, w - 2.5) for h, w in zip(headings, sheet.widths, strict=False) if w > 0)
+    lines = max(lines_in(h.label, w - 3) for h, w in zip(headings, sheet.widths, strict=False) if w > 0)
     return sheet.add([each.label for each in headings], styles, lines * 10 * sheet.book.leading + 6)
 
 
@@ -100,5 +104,5 @@ def listing(
     sheet.set_up_printing()
     page.print_title_rows = f"{top}:{top}"
     if page.page_setup.fitToWidth > 1:
-        page.print_title_cols = "A:A"
+        page.print_title_cols = f"A:{sheet.letters[min(frozen, len(headings)) - 1]}"
     return sheet

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext_lazy as _
 
 from reports.workbook.issue import Issue
-from reports.workbook.sheets import history, matrices, studies, trees
+from reports.workbook.sheets import assurance, history, matrices, studies, trees
 
 
 class Part(NamedTuple):
@@ -37,6 +37,10 @@ PARTS = {
     "library": Part(_("Part library"), _("Rate data that several parts share")),
     "trees": Part(_("Fault trees"), _("The result of each fault tree"), trees.write),
     "studies": Part(_("Studies"), _("Redundancy and diagnostics studies"), studies.write),
+    "signatures": Part(
+        _("Signatures"), _("Who has prepared, reviewed and approved each hazard"), assurance.write_signatures
+    ),
+    "findings": Part(_("Findings"), _("The assessor's findings, and the answers to them"), assurance.write_findings),
     "changes": Part(_("Changes since the last baseline"), "", history.write_changes),
     "history": Part(_("Audit trail"), _("Who changed what, when and why"), history.write_trail),
 }

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 from uuid import UUID
 
 from django.db import models
 
+from hazardlog.assurance.models import Signature
+from hazardlog.assurance.services import SignOff, sign_offs
 from hazardlog.core.hashing import plain
 from hazardlog.core.index import index_values
 from hazardlog.core.models import AuditEntry, ExtraField, IndexEntry, Project, Record
 from hazardlog.core.rules import record_models
 from hazardlog.core.state import State, completed, rebuild, state_fields
 from hazardlog.hazards.matrix import Matrix, read_matrix
-from hazardlog.hazards.models import RiskMatrix
+from hazardlog.hazards.models import Hazard, RiskMatrix
 
 Model = type[Record]
 #: kind, reference, label, and whether it is retired
@@ -76,6 +78,12 @@ class Records:
     def matrix(self) -> Matrix:
         return read_matrix(self.live(RiskMatrix)[0])
 
+    @cached_property
+    def sign_offs(self) -> dict[str, SignOff]:
+        """By the hazard's id, for those that have a signature."""
+        ids = {UUID(signature["hazard"]) for signature in self.live(Signature)}
+        return {str(pk): found for pk, found in sign_offs(Hazard(pk=pk) for pk in ids).items()}
+
     def extra_fields(self, model: Model) -> list[ExtraField]:
         return [rebuild(ExtraField, state) for state in self.under(ExtraField, "applies_to", model.kind)]
 
@@ -85,16 +93,18 @@ class PastRecords(Records):
 
     def __init__(self, project: Project, entries: Iterable[AuditEntry]) -> None:
         super().__init__(project)
-        self._last: dict[str, dict[Any, State]] = {}
+        self._last: dict[str, dict[UUID, str]] = {}
+        self._named: dict[str, Name] = {}
         for entry in entries:
-            self._last.setdefault(entry.kind, {})[entry.record_id] = entry.values
+            self._last.setdefault(entry.kind, {})[entry.record_id] = entry.state
 
     def _read(self, model: Model) -> dict[str, State]:
         last = self._last.get(model.kind, {})
-        return {str(pk): completed(model, state) | {"id": str(pk)} for pk, state in last.items()}
+        return {str(pk): completed(model, json.loads(state)) | {"id": str(pk)} for pk, state in last.items()}
 
     def named(self, pk: str) -> Name:
-        key = UUID(pk)
-        model = record_models()[next(kind for kind, states in self._last.items() if key in states)]
-        values = index_values(rebuild(model, self.all(model)[pk]))
-        return model.kind, values["ref"], values["label"], values["retired"]
+        if pk not in self._named:
+            model = record_models()[next(kind for kind, states in self._last.items() if UUID(pk) in states)]
+            values = index_values(rebuild(model, self.all(model)[pk]))
+            self._named[pk] = model.kind, values["ref"], values["label"], values["retired"]
+        return self._named[pk]

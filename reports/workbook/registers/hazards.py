@@ -94,6 +94,10 @@ def log(records: Records) -> Register:
     def survivor(state: State) -> Cell | None:
         return state["duplicate_of"] and Cell(records.named(state["duplicate_of"])[1], link=state["duplicate_of"])
 
+    def sign_off(state: State) -> Cell | None:
+        found = records.sign_offs.get(state["id"])
+        return found and Cell(found.label, found.tone)
+
     columns = [
         Field(m.Hazard, "title"),
         Derived("retired", _("Retired"), lambda state: _("Yes") if state["retired"] else None, optional=True),
@@ -110,6 +114,7 @@ def log(records: Records) -> Register:
         Field(m.Hazard, "thr", _("THR (/h)"), optional=True),
         Field(m.Hazard, "demand_mode"),
         *_verdict(records),
+        Derived("sign_off", _("Sign-off"), sign_off, optional=True),
         actions_column(optional=True),
         Linked("sracs", _("SRACs"), m.HazardSrac, "hazard", m.Srac, optional=True),
         Linked("assumptions", _("Assumptions"), m.HazardAssumption, "hazard", m.Assumption, optional=True),

@@ -18,6 +18,7 @@ from reports.workbook.cells import TEXT, Cell, Style
 from reports.workbook.issue import Issue
 from reports.workbook.listing import NUMBER, Heading, listing
 from reports.workbook.registers.hazards import verdict_cells
+from reports.workbook.sheets.assurance import approvals
 
 _LEFT = PLAIN._replace(align="left")
 _NAMED_CELLS = 12
@@ -91,7 +92,7 @@ def write(issue: Issue) -> None:
     _tally(sheet, _("Verdict"), verdict_cells(), Counter(verdict for pk, verdict in standings if str(pk) in listed))
     _section(sheet, _("Approvals"))
     sheet.spread((_("Stage"), HEADING, 1), (_("Hazards signed"), HEADING, 2), (_("Signed by"), HEADING, 3))
-    for stage, count, people in issue.approvals:
+    for stage, count, people in approvals(issue):
         sheet.spread((stage, LABEL, 1), (count, PLAIN, 2), (people, PLAIN, 3))
     _long_texts(issue)
     _section(sheet, _("Contents"))

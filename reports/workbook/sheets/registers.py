@@ -80,7 +80,13 @@ class Registers:
                 sheet.page.add_data_validation(DataValidation("list", source, allow_blank=True, sqref=cells))
         described = [[column.key, column.heading.label, column.heading.derived] for column in columns]
         self.described.append(
-            {"key": register.key, "name": sheet.name, "parent": register.parent, "columns": described}
+            {
+                "key": register.key,
+                "name": sheet.name,
+                "parent": register.parent,
+                "rows": len(rows),
+                "columns": described,
+            }
         )
         return sheet
 

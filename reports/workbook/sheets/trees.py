@@ -158,10 +158,10 @@ def _charts(issue: Issue, network: Network, subjects: list[Any], found: Found, c
         drawn = [*(_curves(issue, subject, result) if result else ()), charts.shares(issue, title, bars)]
         if any(chart is not None for chart in drawn):
             if sheet is None:
-                sheet = issue.book.sheet(_("Charts"), [86, 86])
+                sheet = issue.book.sheet(_("Charts"), [80, 80])
                 note = _("Only the first {most} trees are drawn.").format(most=MOST_CHARTED)
                 sheet.title(_("Charts"), note if subjects[MOST_CHARTED:] else "")
-                sheet.set_up_printing(upright=len(subjects) > 1)
+                sheet.set_up_printing(upright=len(subjects) > 2)
                 issue.lists(sheet, _("Each tree over its mission, and what contributes most"))
             sheet.add([Cell(writable(brief(str(subject), 140)), link=str(subject.pk))], SUBTITLE, 22)
             charts.place(sheet, drawn, "B")
