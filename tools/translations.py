@@ -4,6 +4,7 @@ python tools/translations.py [PACKAGE_FOLDER...]   extract, merge and compile; l
 python tools/translations.py --check               the same on a copy, and fail if anything would change
 """
 
+import gettext
 import os
 import shutil
 import subprocess
@@ -74,7 +75,18 @@ def check() -> list[str]:
                 faults.append(f"{place}: {missing} messages are not translated")
             elif gettext_tool("msgunfmt", package / compiled) != gettext_tool("msgunfmt", ROOT / place / compiled):
                 faults.append(f"{place}: the compiled catalogue is out of date")
-    return faults
+    return faults + clashes()
+
+
+def clashes() -> list[str]:
+    """Django merges the catalogues, so one English text has one translation. Another meaning needs a context."""
+    meanings: dict[str, dict[str, str]] = {}
+    for package in with_catalogues(ROOT):
+        with (package / CATALOGUE.with_suffix(".mo")).open("rb") as file:
+            catalogue = vars(gettext.GNUTranslations(file))["_catalog"]
+        for english, korean in catalogue.items():
+            meanings.setdefault(english, {})[korean] = package.relative_to(ROOT).as_posix()
+    return [f"{english!r} is translated in several ways: {ways}" for english, ways in meanings.items() if len(ways) > 1]
 
 
 def main(arguments: list[str]) -> int:

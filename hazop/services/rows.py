@@ -14,13 +14,13 @@ from hazardlog.core.positions import last_position, position_after
 from hazardlog.core.rules import Rules, register
 from hazardlog.core.state import State, differences, snapshot
 from hazardlog.hazards.models import Accident, Action, Cause, Hazard, HazardOrigin, Measure, Status
-from hazardlog.hazards.services.matrix import ALSO_SCORED, check_scores, matrix_in
+from hazardlog.hazards.services.matrix import SCORED, check_scores, matrix_in
 from hazardlog.hazards.services.reuse import existing_or_new
 from hazop.models import Deviation, DeviationCause, DeviationConsequence, DeviationSafeguard, Element, GuideWord, Study
 from hazop.services.hazards import hazards_of, join_hazard
 from hazop.services.studies import element_named, guide_word_named
 
-ALSO_SCORED.append(Deviation)
+SCORED.append(Deviation)
 
 
 def _shared(row: Deviation) -> dict[str, Any]:

@@ -19,8 +19,8 @@ from hazardlog.hazards.models.matrix import DEFINITION
 
 #: Each scale of the matrix, and the hazard's fields that hold its codes.
 SCALES = {"severities": ("severity", "residual_severity"), "frequencies": ("frequency", "residual_frequency")}
-#: Other records with a `severity` and a `frequency` of the matrix. They are rescored with the hazards.
-ALSO_SCORED: list[type[Record]] = []
+#: The records that hold codes of the matrix. Later apps add theirs, and all are rescored together.
+SCORED: list[type[Record]] = [Hazard]
 #: scale -> old code -> new code, or "" to leave those hazards unscored
 Recoding = Mapping[str, Mapping[str, str]]
 
@@ -88,7 +88,7 @@ def _recoded(record: Record, codes: Recoding) -> dict[str, str]:
 def levels_in_use(project: Project, matrix: Matrix) -> dict[str, list[Level]]:
     """Retired records count, since they may be restored."""
     used: dict[str, set[str]] = {scale: set() for scale in SCALES}
-    for model in (Hazard, *ALSO_SCORED):
+    for model in SCORED:
         for name, scale in _score_fields(model).items():
             used[scale].update(model.objects.filter(project=project).order_by().values_list(name, flat=True).distinct())
     return {scale: [level for level in getattr(matrix, scale) if level.code in used[scale]] for scale in SCALES}
@@ -160,7 +160,7 @@ def change_matrix(change: Change, version: int, definition: Mapping[str, Any], r
     change.require_unchanged(record, version)
     codes = _complete(change.project, record.table(), read_matrix(definition), recoding)
     change.update(record, **{name: definition[name] for name in DEFINITION if name in definition})
-    for model in (Hazard, *ALSO_SCORED):
+    for model in SCORED:
         for scored in model.objects.filter(project=change.project):
             before = snapshot(scored)
             for name, code in _recoded(scored, codes).items():

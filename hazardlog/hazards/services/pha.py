@@ -26,14 +26,13 @@ class PhaEntryRules(Rules[PhaEntry]):
         """The sheet is an origin of the hazard for as long as the hazard is on it."""
         if before and before["retired"] == record.retired:
             return
-        origins = HazardOrigin.objects.filter(hazard=record.hazard_id, source=record.sheet_id).order_by("retired")
-        origin = origins.first()
+        # The sheet is tested here, or SQLite would walk all its hazards by that index.
+        origins = HazardOrigin.objects.filter(hazard=record.hazard_id).order_by("retired")
+        origin = next((each for each in origins if each.source_id == record.sheet_id), None)
         if origin is None:
             change.create(HazardOrigin, hazard=record.hazard_id, source=record.sheet_id)
-        elif record.retired:
-            change.retire(origin)
-        else:
-            change.restore(origin)
+        elif origin.retired != record.retired:
+            (change.retire if record.retired else change.restore)(origin)
 
 
 def add_hazard(change: Change, sheet: PhaSheet, position: Any = 0, entry_id: Any = None, **values: Any) -> PhaEntry:
