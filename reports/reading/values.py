@@ -170,7 +170,7 @@ class Values:
             )
             unit = next((unit for unit, names in _TIME_UNITS.items() if re.fullmatch(names, written)), None)
             if unit is None:
-                choices = [("h", Message("Hours")), ("min", Message("Minutes")), ("years", Message("Years"))]
+                choices = [("h", Message("In hours")), ("min", Message("In minutes")), ("years", Message("In years"))]
                 unit = self._ask_unit(column, lines, choices)
             self._with_unit(name, lines, unit, units.parse_hours)
 

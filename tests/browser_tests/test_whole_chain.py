@@ -46,7 +46,6 @@ def test_from_an_empty_installation_to_the_workbook(transactional_db, open_page,
     press(page, "Save")
     follow(page, "Add a part")
     page.fill("[name=name]", "Receiver board")
-    page.select_option("[name=method]", label="Supplier or entered")
     page.fill("[name=supplier_rate]", "-2000 FIT")
     page.fill("[name=supplier_source]", "Data sheet")
     press(page, "Save")

@@ -12,7 +12,7 @@ from fta.parts.mil217.working import Working
 from hazardlog.core.messages import Message
 
 _LOAD_INPUTS = (
-    choice("load", Message("Load"), "load", default="resistive"),
+    choice("load", Message("Kind of load"), "load", default="resistive"),
     stress("load_stress", Message("Load stress"), help=Message("Load current over rated resistive current.")),
 )
 

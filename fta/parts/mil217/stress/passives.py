@@ -169,7 +169,7 @@ FAMILIES = (
         "crystal",
         Message("Quartz crystal"),
         "19.1",
-        (positive("frequency", Message("Frequency"), "MHz", maximum=1000), quality("crystal_quality")),
+        (positive("frequency", Message("Crystal frequency"), "MHz", maximum=1000), quality("crystal_quality")),
         "λp = λb πQ πE",
         None,
         _crystal,
