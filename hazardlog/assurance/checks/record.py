@@ -77,10 +77,7 @@ def _baselines(project: Project) -> Iterator[Failure]:
 
 
 def _signatures(scope: Scope) -> Iterator[Failure]:
-    renewed = Signature.objects.live().filter(hazard=OuterRef("hazard"), stage=OuterRef("stage"), suspicion=None)
-    suspect = (
-        Signature.objects.filter(suspicion__isnull=False).exclude(Exists(renewed)).values_list("hazard", flat=True)
-    )
+    suspect = Signature.unrenewed().values_list("hazard", flat=True)
     ids = set(scope.rows(suspect, "hazard", (hazard.pk for hazard in scope.hazards)))
     for hazard in scope.hazards:
         if hazard.pk in ids:

@@ -1,5 +1,7 @@
 """Signatures on hazards, and what is derived from them."""
 
+from typing import Any
+
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -52,6 +54,16 @@ class Signature(Record):
     @property
     def person(self) -> str:
         return f"{self.signer_name} ({self.signer})" if self.signer_name else self.signer
+
+    @classmethod
+    def valid(cls) -> models.QuerySet[Any]:
+        return cls.objects.live().filter(suspicion=None)
+
+    @classmethod
+    def unrenewed(cls) -> models.QuerySet[Any]:
+        """The suspect ones whose stage has not been signed again."""
+        renewed = cls.valid().filter(hazard=models.OuterRef("hazard"), stage=models.OuterRef("stage"))
+        return cls.objects.live().filter(suspicion__isnull=False).exclude(models.Exists(renewed))
 
 
 class SigningPolicy(Record):

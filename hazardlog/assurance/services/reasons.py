@@ -39,9 +39,11 @@ def set_standing_reason(session: Any, project: Project, text: str) -> None:
     session[f"reason {project.pk}"] = [text, time.time() + 60 * STANDING_MINUTES]
 
 
-def standing_reason(session: Any, project: Project) -> str:
+def standing_reason(session: Any, project: Project) -> tuple[str, int]:
+    """The reason, and the seconds for which it still stands."""
     text, until = session.get(f"reason {project.pk}", ("", 0))
-    return str(text) if time.time() < until else ""
+    left = int(until - time.time())
+    return (text, left) if left > 0 else ("", 0)
 
 
 def _closed_hazard(record: Record, before: State | None) -> str:
@@ -79,7 +81,7 @@ def require_reason(change: Change, record: Record, before: State | None) -> None
     request = access.current_request()
     if request is None or request.path.startswith("/api/"):
         raise refuse("reason", why)
-    reason = standing_reason(request.session, change.project)
+    reason, _left = standing_reason(request.session, change.project)
     if not reason:
         how = _("If there is no field for it here, set one under “Reason for changes” at the top and try again.")
         raise refuse("reason", f"{why} {how}")

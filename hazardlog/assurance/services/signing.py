@@ -24,13 +24,19 @@ SIGNERS = (*EDITORS, Role.ASSESSOR)
 MOST_AT_ONCE = 100
 
 
+def lacks_password(user: User) -> str:
+    """Why this account cannot sign at all, or nothing."""
+    if user.has_usable_password():
+        return ""
+    return _(
+        "Signing asks for your password, and your account has none because it signs in through your organisation. "
+        "Ask an administrator to set one under Accounts."
+    )
+
+
 def confirm_password(request: Any, user: User, password: str) -> None:
     """Call it before the change is opened: a failed attempt must count towards a lock-out, and not be rolled back."""
-    if not user.has_usable_password():
-        message = _(
-            "Signing asks for your password, and your account has none because it signs in through your "
-            "organisation. Ask an administrator to set one under Accounts."
-        )
+    if message := lacks_password(user):
         raise refuse("password", message)
     if authenticate(request, username=user.username, password=password) != user:
         raise refuse("password", _("The password is wrong, or the account is locked. Nothing was signed."))

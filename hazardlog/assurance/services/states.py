@@ -4,13 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 from uuid import UUID
 
-from django.utils.translation import gettext as _
+from django.db import models
+from django.utils.translation import gettext_lazy
 
 from hazardlog.assurance.models import Signature, Stage
 from hazardlog.core.batches import batches
+from hazardlog.core.models import Project
 from hazardlog.hazards.models import Hazard
+
+SUSPECT, UNSIGNED = "suspect", "unsigned"
+#: Each state of a hazard's sign-off, with its label and tone. A stage stands for "signed so far, and no further".
+STATES: dict[str, tuple[Any, str]] = {
+    SUSPECT: (gettext_lazy("Signature suspect"), "bad"),
+    UNSIGNED: (gettext_lazy("Not signed"), "neutral"),
+    Stage.PREPARED: (Stage.PREPARED.label, "info"),
+    Stage.REVIEWED: (Stage.REVIEWED.label, "info"),
+    Stage.APPROVED: (Stage.APPROVED.label, "good"),
+}
 
 
 def is_suspect(signature: Signature) -> bool:
@@ -51,16 +64,16 @@ class SignOff:
         return any(signature.relaxed for signature in self.current)
 
     @property
+    def state(self) -> str:
+        return SUSPECT if self.suspect else self.valid[-1].stage if self.valid else UNSIGNED
+
+    @property
     def label(self) -> str:
-        if self.suspect:
-            return _("Signature suspect")
-        return self.valid[-1].get_stage_display() if self.valid else _("Not signed")
+        return str(STATES[self.state][0])
 
     @property
     def tone(self) -> str:
-        if self.suspect:
-            return "bad"
-        return "neutral" if not self.valid else "info" if self.next_stage else "good"
+        return STATES[self.state][1]
 
 
 def sign_offs(hazards: Iterable[Hazard]) -> dict[UUID, SignOff]:
@@ -69,3 +82,16 @@ def sign_offs(hazards: Iterable[Hazard]) -> dict[UUID, SignOff]:
         for signature in Signature.objects.live().filter(hazard__in=ids).select_related("suspicion"):
             found[signature.hazard_id].signatures.append(signature)
     return found
+
+
+def in_state(hazards: models.QuerySet[Any], project: Project, state: str) -> models.QuerySet[Any]:
+    """Those whose `SignOff.state` is this."""
+    suspect = Signature.unrenewed().filter(project=project).values("hazard")
+    if state == SUSPECT:
+        return hazards.filter(pk__in=suspect)
+    if state == UNSIGNED:
+        return hazards.exclude(pk__in=Signature.objects.of(project).values("hazard"))
+    valid = Signature.valid().filter(project=project).values("hazard")
+    later = Stage.values[Stage.values.index(state) + 1 :]
+    signed = hazards.filter(pk__in=valid.filter(stage=state))
+    return signed.exclude(pk__in=valid.filter(stage__in=later)).exclude(pk__in=suspect)

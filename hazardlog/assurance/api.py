@@ -1,1 +1,0 @@
-viewsets: list[type] = []

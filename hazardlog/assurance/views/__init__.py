@@ -1,0 +1,1 @@
+"""The assessor's pages, and the panels that they add to other apps' pages."""
