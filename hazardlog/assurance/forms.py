@@ -99,7 +99,7 @@ class ReplyForm(ChangeForm):
 
     reason = None  # type: ignore[assignment]
     version = forms.IntegerField(widget=forms.HiddenInput)
-    step = forms.ChoiceField(choices=Reply.Step.choices)
+    step = forms.ChoiceField(choices=Reply.Step.choices, error_messages={"required": _("Choose one of the buttons.")})
     text = forms.CharField(label=_("Your reply"), widget=forms.Textarea({"rows": 3}))
 
     def __init__(self, *args: Any, finding: Finding, **kwargs: Any) -> None:

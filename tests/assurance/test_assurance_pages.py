@@ -49,7 +49,7 @@ def test_badges_and_a_waiver(world, edit, site):
     assert "Checks pass" in client.get("/p/line/hazards/").text
     edit(world.measure, requirement="")
     for page in ("/p/line/", "/p/line/hazards/", world.hazard.get_absolute_url(), "/p/line/checks/"):
-        assert "Failing: 1" in client.get(page).text
+        assert "failing: 1" in client.get(page).text.lower()
     url = f"/p/line/waivers/new/{world.measure.pk}/requirement/"
     assert "required" in submit(client, url, justification="").text
     stale = fields_of(client.get(url)) | {"justification": "Carried by the <i>contract</i>"}
@@ -57,7 +57,7 @@ def test_badges_and_a_waiver(world, edit, site):
     again = client.post(url, stale)
     assert "changed since" in again.text
     assert client.post(url, fields_of(again)).status_code == 302
-    assert "Waived: 1" in client.get("/p/line/hazards/").text
+    assert "Checks waived: 1" in client.get("/p/line/hazards/").text
     assert "the &lt;i&gt;contract" in client.get("/p/line/checks/?show=waived&check=4&q=m01").text
     assert "In force" in client.get(Waiver.objects.get().get_absolute_url()).text
     edit(world.measure, owner="Us")

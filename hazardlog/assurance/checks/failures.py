@@ -24,7 +24,7 @@ TITLES = {
     6: _("Undesirable risks are justified and accepted by name"),
     7: _("Transfers and SRACs are accepted, and assumptions confirmed"),
     8: _("HAZOP studies are complete, and their deviations are in the log"),
-    9: _("Rates are within target, current and sourced, and their trees' weak points are addressed"),
+    9: _("Rates are within target, current and sourced; single points are known; AND gates are argued"),
     10: _("Changes are accounted for, issues can be reproduced, and signatures match"),
 }
 #: Each clause's check. Waivers store these names, so they do not change.

@@ -31,7 +31,7 @@ class Line:
     records: dict[str, Sequence[UUID]]
     texts: dict[str, str] = field(default_factory=dict)
     gaps: dict[str, str] = field(default_factory=dict)
-    #: The gates, assemblies and parts that the line passes without showing them.
+    #: The gates, assemblies and library parts that the line passes without showing them.
     through: Sequence[UUID] = ()
 
     def holds(self, pk: UUID) -> bool:

@@ -41,9 +41,10 @@ class _Rates:
     def _line(self, start: dict[str, Sequence[UUID]], fed: UUID, through: Sequence[UUID] = ()) -> Line:
         below = self.feeds.below(fed)
         records = start | {"source": self.feeds.inputs.get(fed, []), "part": self.feeds.of_kind(Part.kind, below)}
+        through = [*through, *(pk for pk in below if self.feeds.kinds[pk] != Part.kind)]
         if fed not in self.events:
-            return Line(records, through=below)
-        line = Line(records | {"event": [fed]}, through=[*through, *below])
+            return Line(records, through=through)
+        line = Line(records | {"event": [fed]}, through=through)
         line.texts["source"] = "" if records["source"] else self.events[fed]
         return line
 

@@ -83,9 +83,9 @@ def summary(request: ProjectRequest) -> HttpResponse:
 def checks_badge(hazard: Hazard, failures: Sequence[Failure]) -> str:
     counts = Counter(bool(failure.waiver) for failure in failures)
     if counts[False]:
-        shown = badge(gettext("Failing: {count}").format(count=counts[False]), "bad")
+        shown = badge(gettext("Checks failing: {count}").format(count=counts[False]), "bad")
     elif counts[True]:
-        shown = badge(gettext("Waived: {count}").format(count=counts[True]), "warn")
+        shown = badge(gettext("Checks waived: {count}").format(count=counts[True]), "warn")
     else:
         shown = badge(gettext("Checks pass"), "good")
     return link(f"{hazard.get_absolute_url()}#checks", shown)

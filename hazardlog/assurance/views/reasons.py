@@ -18,7 +18,7 @@ class _Reason(forms.Form):
     text = forms.CharField(required=False, max_length=500)
 
 
-@panel(Project, "assurance/reason.html", 40, "bar")
+@panel(Project, "assurance/reason.html", 60, "bar")
 def reason_box(request: ProjectRequest, project: Project) -> dict[str, Any] | None:
     if not request.can_edit:
         return None

@@ -22,7 +22,7 @@ from hazardlog.core.tables import page_of
 from hazardlog.hazards.models import Evidence, Hazard, Measure, PhaSheet
 from hazop.models import Deviation
 
-MOST_IN_A_CELL = 8
+MOST_IN_A_CELL = 40
 _TABS = [
     (_("Origin to evidence"), "measures", False),
     (_("Evidence to origin"), "measures", True),
