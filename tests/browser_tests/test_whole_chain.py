@@ -56,7 +56,7 @@ def test_from_an_empty_installation_to_the_workbook(transactional_db, open_page,
     follow(page, "Fault trees", "New fault tree")
     page.fill("[name=title]", "Detection fails")
     press(page, "Save")
-    follow(page, "Add event")
+    follow(page, "Add event G01")
     page.fill("[name=title]", "Receiver fails")
     page.select_option("[name=source]", label=page.locator("[name=source] option", has_text="Receiver").inner_text())
     page.fill("[name=dangerous_fraction]", "50 %")
