@@ -39,7 +39,7 @@ class FailureFilter(PageForm):
     )
     show = forms.ChoiceField(
         label=_("Show"),
-        choices=[("", _("Failures")), ("waived", _("Waived")), ("lapsed", _("Waiver lapsed"))],
+        choices=[("", _("Not waived")), ("waived", _("Waived")), ("lapsed", _("Waiver lapsed"))],
         required=False,
     )
 
