@@ -25,6 +25,7 @@ from hazardlog.core.resting import pointers
 from hazardlog.core.rules import record_models, rules_for
 from hazardlog.core.state import State, completed, rebuild, state_fields
 from hazardlog.core.verification import entry_name
+from hazardlog.hazards.models import Evidence
 
 DEEPEST = 200
 
@@ -97,14 +98,16 @@ def _check_value(field: models.Field[Any, Any], value: Any, kinds: dict[str, str
 
 
 def _field_faults(model: type[Record], state: State, before: State, kinds: dict[str, str]) -> Iterator[str]:
-    ends = model.parents if issubclass(model, Link) else ()
+    # Files and frozen results are checked against a record's last version, so the earlier ones must name the same.
+    fixed = (
+        rules_for(model).fixed if model in (Baseline, Evidence) else model.parents if issubclass(model, Link) else ()
+    )
     for name, field in state_fields(model).items():
         try:
             if name in before and canonical(before[name]) == canonical(state[name]):
                 continue
             _check_value(field, state[name], kinds)
-            # Loading may have given the project another slug.
-            if before and name in ("ref", *ends, *rules_for(model).fixed) and model is not Project:
+            if before and name in ("ref", *fixed):
                 raise ValidationError(_("This cannot be changed once the record exists."))
         except ValidationError as error:
             yield f"{name}: {' '.join(error.messages)}"
