@@ -12,8 +12,17 @@ from hazardlog.assurance.baselines.models import Baseline
 from hazardlog.assurance.baselines.past import today
 from hazardlog.core.errors import refuse
 from hazardlog.core.models import Project, Role
+from reports.imports.plans import Plan, Source, planner
 from reports.imports.services.uploads import require_editor
 from reports.models import SavedLayout
+
+
+@planner
+def merge_workbook(source: Source) -> Plan | None:
+    # The workbook's libraries are slow to import, and every command loads this module.
+    from reports.merge.planner import plan_merge
+
+    return plan_merge(source)
 
 
 def layouts_of(project: Project) -> list[SavedLayout]:
@@ -85,7 +94,6 @@ def workbook(
     project: Project, user: str, query: Mapping[str, str], baseline: str = "", language: str = "", layout: str = ""
 ) -> tuple[str, bytes]:
     """The file's name and content. The baseline and the layout are given by name."""
-    # The workbook's libraries are slow to import, and every command loads this module.
     from reports.workbook.exporting import export
     from reports.workbook.issue import Order
 

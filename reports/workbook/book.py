@@ -228,7 +228,7 @@ class Book:
 
 
 def _names(wanted: str) -> Iterator[str]:
-    name = writable(re.sub(r"[\\/*?:\[\]'\U00010000-\U0010ffff]", " ", wanted))
+    name = writable(re.sub(r"[\\/*?:\[\]'\U00010000-\U0010ffff]", " ", wanted)) or "_"
     yield name[:LONGEST_NAME].strip()
     for number in range(2, MOST_ROWS):
         yield f"{name[: LONGEST_NAME - 8].strip()} ({number})"

@@ -6,7 +6,7 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 from django.db import models
 from django.utils.translation import gettext as _
@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from hazardlog.core.display import field_label
 from hazardlog.core.models import ExtraField, FractionField, HoursField, RateField
 from hazardlog.core.state import EXTRA, State, state_fields
+from hazardlog.hazards.matrix import Level
 from hazardlog.hazards.models import Action, Measure
 from reports.workbook import listing
 from reports.workbook.cells import AS_ENTERED, DAY, TEXT, Cell, Lines, Style
@@ -119,8 +120,12 @@ class Extra(Field):
 class Score(Field):
     """A severity or frequency of the risk matrix."""
 
-    def levels(self, records: Records) -> Sequence[Any]:
-        return records.matrix.severities if self.key.endswith("severity") else records.matrix.frequencies
+    @property
+    def scale(self) -> str:
+        return "severities" if self.key.endswith("severity") else "frequencies"
+
+    def levels(self, records: Records) -> Sequence[Level]:
+        return cast("Sequence[Level]", getattr(records.matrix, self.scale))
 
     def shown(self, records: Records, stored: Any) -> Any:
         return next((str(level) for level in self.levels(records) if level.code == stored), stored)

@@ -24,17 +24,17 @@ def pieces_of(text: str) -> Iterator[str]:
 
 @dataclass
 class LongTexts:
-    """`rows` are the text's number, the piece's number, the cell that it continues, and the piece."""
+    """`rows` are the text's number, which piece of how many, the cell that it continues, and the piece."""
 
     sheet_name: str
-    rows: list[tuple[int, int, str, str]] = field(default_factory=list)
+    rows: list[tuple[int, str, str, str]] = field(default_factory=list)
     count: int = 0
 
     def keep(self, text: str, place: str) -> str:
         """Returns what stands in the cell."""
         self.count += 1
         first, *rest = pieces_of(text)
-        self.rows += [(self.count, part, place, piece) for part, piece in enumerate(rest, 2)]
+        self.rows += [(self.count, f"{part}/{len(rest)}", place, piece) for part, piece in enumerate(rest, 1)]
         return f"{first} … [→ {self.sheet_name} #{self.count}]"
 
 

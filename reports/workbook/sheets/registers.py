@@ -78,22 +78,15 @@ class Registers:
                 source = f"{manifest.SHEET}!$A${row}:${get_column_letter(len(options))}${row}"
                 cells = f"{letter}{sheet.rows - len(rows) + 1}:{letter}{sheet.rows + _ROOM_FOR_NEW_ROWS}"
                 sheet.page.add_data_validation(DataValidation("list", source, allow_blank=True, sqref=cells))
-        described = [[column.key, column.heading.label, column.heading.derived] for column in columns]
-        self.described.append(
-            {
-                "key": register.key,
-                "name": sheet.name,
-                "parent": register.parent,
-                "rows": len(rows),
-                "columns": described,
-            }
-        )
+        described = {"key": register.key, "name": sheet.name, "of": register.parent, "rows": len(rows)}
+        labels = {column.key: column.heading.label for column in columns}
+        self.described.append(described | {"columns": labels, "derived": [columns[index].key for index in derived]})
         return sheet
 
     def write_manifest(self) -> None:
         """The matrix, extra fields, elements and guide words are there for a project that has none of them."""
         issue, records = self.issue, self.issue.records
-        studies = [each["parent"]["id"] for each in self.described if each["key"] == "hazop"]
+        studies = [each["of"]["id"] for each in self.described if each["key"] == "hazop"]
         content = {
             "project": str(records.project.pk),
             "name": records.project.name,
@@ -103,6 +96,7 @@ class Registers:
             "baseline": issue.order.baseline.ref if issue.order.baseline else "",
             "language": get_language(),
             "reference": _("Reference"),
+            "names": [manifest.SHEET, *(sheet.name for sheet in issue.book.sheets)],
             "sheets": self.described,
             "matrix": records.live(RiskMatrix)[0],
             "extras": records.live(ExtraField),

@@ -1,0 +1,191 @@
+"""Turn the steps into the plan's writes. They are rehearsed first: one refused cell must not hold back the file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import PermissionDenied, ValidationError
+
+from hazardlog.core.changes import Change, changing
+from hazardlog.core.display import field_label
+from hazardlog.core.errors import by_field
+from hazardlog.core.messages import InputError, Message
+from hazardlog.core.models import Link, User
+from hazardlog.core.state import EXTRA, state_fields
+from hazardlog.core.translation import say
+from hazardlog.hazards.models import Hazard
+from hazop.services.hazards import CARRIED
+from reports.imports.plans import CHANGED, CREATED, Item, Plan, Write
+from reports.imports.services.writing import carry_out
+from reports.merge.state import Merge, Step
+
+_REFUSALS = (ValidationError, InputError, PermissionDenied)
+
+
+def _targets(step: Step) -> list[str]:
+    return [value for value in step.values.values() if isinstance(value, str)]
+
+
+def _ordered(steps: list[Step]) -> list[Step]:
+    """New records first, each after those that it points at; a hazard's status last.
+
+    A worksheet's link is carried on to its hazards, so the same link on a hazard has to be there before it.
+    """
+    new = {step.id: step for step in steps if step.action in ("create", "revive")}
+    ordered: dict[Step, None] = {}
+
+    def rank(step: Step) -> tuple[bool, ...]:
+        is_status = step.model is Hazard and "status" in step.values
+        return step.call is not None, is_status, step.id not in new or step.action == "update", step.model in CARRIED
+
+    for step in sorted(steps, key=rank):
+        waiting = [step]
+        while waiting:
+            needed = [
+                new[pk]
+                for pk in _targets(waiting[-1])
+                if pk in new and new[pk] not in ordered and new[pk] not in waiting
+            ]
+            if needed:
+                waiting.append(needed[0])
+            else:
+                ordered[waiting.pop()] = None
+    return list(ordered)
+
+
+def _write(step: Step, item: Item) -> Write:
+    values: dict[str, Any] = {name: value for name, value in step.values.items() if not name.startswith(EXTRA)}
+    if extra := {name.removeprefix(EXTRA): value for name, value in step.values.items() if name.startswith(EXTRA)}:
+        values["extra"] = extra
+    return Write(step.action, step.model, UUID(step.id), values, item)
+
+
+def _put(plan: Plan, step: Step, item: Item) -> None:
+    if step.call:
+        plan.last.append(step.call)
+    else:
+        plan.writes.append(_write(step, item))
+
+
+def _carry_out(merge: Merge, change: Change, steps: list[Step]) -> None:
+    plan = replace(merge.plan, writes=[], first=[], last=[])
+    for step in steps:
+        _put(plan, step, Item([step.line.place] if step.line else [], "", ""))
+    with change.attempt():
+        carry_out(change, plan, merge.source.name)
+
+
+class _Over(Exception):
+    """Leaves the change before its results are worked out, and so undoes it."""
+
+
+@contextmanager
+def _rehearsal(merge: Merge) -> Iterator[Change]:
+    # No account has the id 0, and nothing of this is kept.
+    nobody = User(id=0, username="preview")
+    with suppress(_Over), changing(merge.source.project, nobody, role=merge.source.role) as change:
+        for first in merge.plan.first:
+            first(change)
+        yield change
+        raise _Over
+
+
+def _causes(error: BaseException) -> dict[str, str]:
+    """By field. `carry_out` wraps a refusal in one that names the row."""
+    cause = error.__cause__ if isinstance(error.__cause__, _REFUSALS) else error
+    if isinstance(cause, ValidationError):
+        return {name: " ".join(messages) for name, messages in by_field(cause).items()}
+    return {cause.field: say(cause.message)} if isinstance(cause, InputError) else {"": str(cause)}
+
+
+def _refused(merge: Merge, step: Step, error: BaseException) -> bool:
+    """Report it, and take out of the step what is at fault. True if the rest can be tried again."""
+    causes = _causes(error)
+    faulty = {name for name in step.values if any(key == name or key.startswith(f"{name}.") for key in causes)}
+    named = (
+        f"{field_label(step.model, name)}: {text}" if name in state_fields(step.model) and name not in faulty else text
+        for name, text in causes.items()
+    )
+    cause, line = " ".join(named), step.line
+    # A new record without one of its values could mislead, but one in its first status cannot.
+    partly = bool(faulty) and (step.action == "update" or faulty == {"status"})
+    lost = ", ".join(shown.label for name, shown in step.shown.items() if name in faulty or not partly)
+    if line and step.id == line.id and step.action != "update" and not partly:
+        merge.skip(line, " ".join([*(f"{field_label(step.model, name)}:" for name in sorted(faulty)), cause]))
+    elif not (line and line.skipped):
+        lost = lost or str(step.model._meta.verbose_name)
+        merge.warn(line, Message("{column} is not imported. {cause}", column=lost, cause=cause))
+    for name in faulty if partly else ():
+        del step.values[name]
+        step.shown.pop(name, None)
+    return partly and bool(step.values)
+
+
+def _sifted(merge: Merge, change: Change, steps: list[Step]) -> Iterator[Step]:
+    """Those that the rules allow. Halving finds the others without giving up on writing in batches."""
+    try:
+        _carry_out(merge, change, steps)
+    except _REFUSALS as error:
+        if len(steps) > 1:
+            yield from _sifted(merge, change, steps[: len(steps) // 2])
+            yield from _sifted(merge, change, steps[len(steps) // 2 :])
+        elif _refused(merge, steps[0], error):
+            yield from _sifted(merge, change, steps)
+    else:
+        yield from steps
+
+
+def _of_rows_that_stay(steps: list[Step]) -> list[Step]:
+    """A record that a skipped row's list would have made is kept if another row lists it too."""
+    needed = {pk for step in steps if not (step.line and step.line.skipped) for pk in _targets(step)}
+    return [
+        step
+        for step in steps
+        if not (step.line and step.line.skipped)
+        or (step.id in needed and step.id != step.line.id and not issubclass(step.model, Link))
+    ]
+
+
+def finish(merge: Merge) -> None:
+    steps = _ordered(_of_rows_that_stay(merge.steps))
+    if steps:
+        with _rehearsal(merge) as change:
+            steps = _of_rows_that_stay(list(_sifted(merge, change, steps)))
+    plan, items = merge.plan, {}
+    for line in (line for line in merge.lines if not line.skipped):
+        if line.id not in items:
+            _kind, ref, label, _retired = merge.here.names[line.id]
+            items[line.id] = plan.add(Item([], ref, label, UUID(line.id), main=line.register.model is Hazard))
+        items[line.id].places.append(line.place)
+        if line.new:
+            items[line.id].outcome = CREATED
+    for step in steps:
+        item = items.get(step.line.id) if step.line else None
+        _put(plan, step, replace(item, places=[step.line.place]) if item and step.line else Item([], "", ""))
+        for shown in step.shown.values() if item else ():
+            if item.outcome != CREATED:
+                item.differs(shown.label, shown.old, shown.new)
+            elif shown.new != item.label:
+                item.summary.append((shown.label, shown.new))
+    _attach_records(plan)
+    others = [item.outcome for item in plan.items if not item.main]
+    if CREATED in others or CHANGED in others:
+        text = Message(
+            "The figures above count hazards. Of the other records, created: {created}, changed: {changed}.",
+            created=others.count(CREATED),
+            changed=others.count(CHANGED),
+        )
+        merge.warn(None, text)
+
+
+def _attach_records(plan: Plan) -> None:
+    """Their versions are part of what a preview promises."""
+    old = [write for write in plan.writes if write.action in ("update", "retire")]
+    for model in {write.model for write in old}:
+        found = model.objects.in_bulk([write.id for write in old if write.model is model])
+        for write in old:
+            write.record = found.get(write.id, write.record)
