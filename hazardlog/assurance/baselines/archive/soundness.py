@@ -177,7 +177,7 @@ def cycle_faults(records: Iterable[Record]) -> Iterator[str]:
 
 def ids_named(entries: Iterable[AuditEntry]) -> set[UUID]:
     """Whatever could be read as an id where no foreign key guards it: in a field of its own, or inside JSON."""
-    found = set()
+    found: set[UUID] = set()
     for entry in entries:
         fields = state_fields(record_models()[entry.kind])
         for name, value in entry.values.items():
