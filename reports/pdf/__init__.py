@@ -13,21 +13,25 @@ if TYPE_CHECKING:
     from hazardlog.assurance.baselines.models import Baseline
     from hazardlog.core.models import Project
 
+_log = logging.getLogger(__name__)
+
 
 def safety_report(
     project: Project,
     baseline: Baseline | None = None,
     sections: Collection[str] = (),
-    warn: Callable[[str], object] = logging.getLogger(__name__).warning,
+    volume: int | None = None,
+    warn: Callable[[str], object] = _log.warning,
 ) -> bytes:
     """In the active language. `sections` are keys of `chapters.CHAPTERS`; by default, all of them.
 
-    `warn` is told of characters that cannot be printed. A report that is too large raises `InputError`.
+    `warn` is told of characters that cannot be printed. A report too large for one PDF needs a `volume`, from 1;
+    without one, it raises an `InputError` that says how many there are.
     """
     # Django imports this package before it has any models.
     from reports.pdf.report import compose_report
 
-    document = compose_report(project, baseline, sections)
+    document = compose_report(project, baseline, sections, volume)
     if document.unprintable:
         warn(document.warning)
     return document.pdf()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.http import HttpResponse
@@ -19,12 +19,12 @@ from hazardlog.core.translation import say
 from hazop.meetings.models import Meeting
 from reports.pdf.chapters import CHAPTERS
 from reports.pdf.minutes import compose_minutes
-from reports.pdf.printing import Document
 from reports.pdf.printing.typesetting import NotPrinted
 from reports.pdf.report import compose_report
-from reports.pdf.views import UNPRINTABLE_HEADER, pdf_response
+from reports.pdf.views import UNPRINTABLE_HEADER, Compose, asked_volume, pdf_response
 
 _PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
+_VOLUME = OpenApiParameter("volume", int, description="From 1. If it is needed and missing, the 400 says how many.")
 _UNPRINTABLE = OpenApiParameter(
     UNPRINTABLE_HEADER,
     str,
@@ -34,9 +34,9 @@ _UNPRINTABLE = OpenApiParameter(
 )
 
 
-def _answer(compose: Callable[[], Document]) -> HttpResponse:
+def _answer(request: Any, compose: Compose) -> HttpResponse:
     try:
-        return pdf_response(compose())
+        return pdf_response(compose(asked_volume(request.query_params)))
     except NotPrinted as error:
         return Response({"detail": say(error.message)}, status=503)
     except InputError as error:
@@ -58,25 +58,26 @@ class SafetyReportViewSet(PdfViewSet):
     @extend_schema(
         parameters=[
             OpenApiParameter("sections", str, many=True, enum=list(CHAPTERS), description="By default, all of them."),
+            _VOLUME,
             _UNPRINTABLE,
         ],
         responses=_PDF,
     )
     def list(self, request: Any) -> HttpResponse:
-        """The safety report as PDF, in the language of `Accept-Language`. For a baseline, the slug is `{slug}@{ref}`."""
+        """The report as PDF, in the language of `Accept-Language`. For a baseline, the slug is `{slug}@{ref}`."""
         sections = [key for given in request.query_params.getlist("sections") for key in given.split(",")]
-        return _answer(lambda: compose_report(self.project, request.baseline, sections))
+        return _answer(request, partial(compose_report, self.project, request.baseline, sections))
 
 
 class MinutesPdfViewSet(PdfViewSet):
     route = "minutes-pdf"
     queryset = Meeting.objects.none()
 
-    @extend_schema(parameters=[_UNPRINTABLE], responses=_PDF)
+    @extend_schema(parameters=[_VOLUME, _UNPRINTABLE], responses=_PDF)
     def retrieve(self, request: Any, pk: str) -> HttpResponse:
         """The minutes of the meeting with this id, as PDF."""
         meeting = generics.get_object_or_404(Meeting.objects.filter(project=self.project), pk=pk)
-        return _answer(lambda: compose_minutes(self.project, meeting))
+        return _answer(request, partial(compose_minutes, self.project, meeting))
 
 
 viewsets: list[type] = [SafetyReportViewSet, MinutesPdfViewSet]

@@ -20,7 +20,7 @@ class ReportForm(PageForm):
         empty_label=_("Today (working copy)"),
     )
     sections = forms.MultipleChoiceField(
-        label=_("Sections"),
+        label=_("Sections to print"),
         choices=[(key, chapter.title) for key, chapter in CHAPTERS.items()],
         initial=list(CHAPTERS),
         widget=forms.CheckboxSelectMultiple,

@@ -97,7 +97,7 @@ def _remarks(minutes: Minutes) -> Iterator[str]:
         )
     for correction in minutes["corrections"]:
         yield _("{by} amended the meeting's own details after its end, last at {at}.").format(**correction)
-    yield f"{_('Printed')}: {moment(timezone.now())}"
+    yield f"{_('Printed on')}: {moment(timezone.now())}"
 
 
 def _blocks(meeting: Meeting, minutes: Minutes) -> Iterator[Block]:
@@ -126,11 +126,13 @@ def _blocks(meeting: Meeting, minutes: Minutes) -> Iterator[Block]:
     yield Paragraph(muted(lines(*_remarks(minutes))))
 
 
-def compose_minutes(project: Project, meeting: Meeting) -> Document:
+def compose_minutes(project: Project, meeting: Meeting, volume: int | None = None) -> Document:
     with one_view():
         meeting = Meeting.objects.get(pk=meeting.pk, project=project)
         minutes, chain = minutes_of(meeting), Chain.objects.get(project=project)
-    name = f"{project.slug}-{meeting.ref}-minutes.pdf"
-    document = Document(_("Minutes"), shorten(str(meeting), 200), project.name, footer_of(chain), name, cover=False)
-    document.begin(_blocks(meeting, minutes))
+    name = f"{project.slug}-{meeting.ref}-minutes"
+    document = Document(
+        _("Meeting minutes"), shorten(str(meeting), 200), project.name, footer_of(chain), name, cover=False, volume=volume
+    )
+    document.add_chapter(_("Meeting minutes"), _blocks(meeting, minutes))
     return document

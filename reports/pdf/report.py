@@ -34,7 +34,7 @@ def _cover(baseline: Baseline | None, chain: Chain, left_out: list[str], empty: 
     yield facts(
         (_("Issue"), str(baseline) if baseline else _("Working copy")),
         (_("Baseline taken"), baseline and f"{moment(baseline.created_at)}, {baseline.taken_by}"),
-        (_("Printed"), f"{moment(timezone.now())}, Hazardlog {__version__}"),
+        (_("Printed on"), f"{moment(timezone.now())}, Hazardlog {__version__}"),
         (_("Audit entries"), chain.length),
         (_("Head hash"), chain.head),
         (_("Hash of the results"), baseline and baseline.results_hash),
@@ -50,15 +50,16 @@ def _cover(baseline: Baseline | None, chain: Chain, left_out: list[str], empty: 
     yield Paragraph(muted(text.format(length=chain.length)))
 
 
-def _compose(project: Project, baseline: Baseline | None, sections: Collection[str]) -> Document:
+def _compose(project: Project, baseline: Baseline | None, sections: Collection[str], volume: int | None) -> Document:
     chain, source = Chain.objects.get(project=project), Source(project)
     document = Document(
         kind=_("Safety report"),
         title=project.name,
         header=f"{baseline.ref if baseline else _('Working copy')} · {project.name}",
         footer=footer_of(chain),
-        file_name=f"{project.slug}-{baseline.ref if baseline else timezone.localdate()}-safety-report.pdf",
+        stem=f"{project.slug}-{baseline.ref if baseline else timezone.localdate()}-safety-report",
         cover=True,
+        volume=volume,
     )
     empty = [
         key
@@ -69,7 +70,9 @@ def _compose(project: Project, baseline: Baseline | None, sections: Collection[s
     return document
 
 
-def compose_report(project: Project, baseline: Baseline | None = None, sections: Collection[str] = ()) -> Document:
+def compose_report(
+    project: Project, baseline: Baseline | None = None, sections: Collection[str] = (), volume: int | None = None
+) -> Document:
     """It reads one moment of the database, and holds up no writer."""
     if unknown := sorted(set(sections) - CHAPTERS.keys()):
         message = Message(
@@ -79,4 +82,4 @@ def compose_report(project: Project, baseline: Baseline | None = None, sections:
     if baseline and baseline.project_id != project.pk:
         raise InputError(Message("The baseline {ref} is of another project.", ref=baseline.ref), "baseline")
     with as_of(baseline) if baseline else nullcontext(), one_view():
-        return _compose(Project.objects.get(pk=project.pk), baseline, sections or CHAPTERS)
+        return _compose(Project.objects.get(pk=project.pk), baseline, sections or CHAPTERS, volume)

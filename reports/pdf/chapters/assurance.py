@@ -39,7 +39,14 @@ def checks(source: Source) -> Iterator[Block]:
     ]
     yield Table([_("Check"), _("Title"), _("Result"), _("Not waived"), _("Waived")], rows, numeric=(3, 4))
     for result in results:
-        failures = [(f.subject, f.text, _waiver(f)) for f in (*result.failures, *result.waived)]
+        failures = [
+            *((f.subject, f.text, _waiver(f)) for f in result.failures if f.lapsed),
+            *(
+                (subject, lines(*(f.text for f in found)), [])
+                for subject, found in grouped((f for f in result.failures if not f.lapsed), "subject").items()
+            ),
+            *((f.subject, f.text, _waiver(f)) for f in result.waived),
+        ]
         title = _("Check {number}: {title}").format(number=result.number, title=result.title)
         yield from section(title, Table([_("Record"), _("What is wrong"), _("Waiver")], failures))
 

@@ -8,7 +8,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from hazardlog.core.batches import batches
-from hazardlog.core.models import Record
+from hazardlog.core.display import moment
+from hazardlog.core.models import AuditEntry, Record
 from hazardlog.hazards import display, models
 from hazardlog.hazards.bowtie import draw_bow_tie
 from hazardlog.hazards.matrix import Matrix
@@ -42,6 +43,16 @@ def log(source: Source) -> Iterator[Block]:
         for hazard in source.hazards
     )
     yield Table([*headings, _("Verdict"), _("Sign-off")], rows, numeric=(7,), always=range(7))
+    yield from section(_("Retired hazards"), _retired(source))
+
+
+def _retired(source: Source) -> Table:
+    """They account for the gaps in the numbering."""
+    retired = Hazard.objects.filter(project=source.project, retired=True)
+    entries = AuditEntry.objects.filter(record_id__in=retired.values("pk"), action=AuditEntry.Action.RETIRE)
+    why = {e.record_id: [e.reason, f"{e.user}, {moment(e.at)}"] for e in entries.defer("state").order_by("seq")}
+    rows = [(hazard.ref, hazard.title, *why[hazard.pk]) for hazard in retired]
+    return Table([*labels(Hazard, "ref title"), _("Reason"), _("Retired by")], rows)
 
 
 def _signed(source: Source, hazard: Hazard) -> Run:

@@ -33,7 +33,7 @@ def _filled(source: Source, title: str, prefix: str) -> Iterator[Block]:
             tones[y, x] = risk_class.colour
         rows.append(row)
     yield Heading(title, 2)
-    headings = [_("Frequency ↓  Severity →"), *map(str, matrix.severities)]
+    headings = [f"{_('Severity')} →\n{_('Frequency')} ↓", *map(str, matrix.severities)]
     yield Table(headings, rows, kind="matrix", tones=tones)
     if unscored := [hazard for hazards in found.values() for hazard in hazards]:
         names = [" (", cited(unscored), ")"] if len(unscored) <= 5 * MOST_NAMED else ""

@@ -49,7 +49,7 @@ def measures(source: Source) -> Iterator[Block]:
         (place_of(one), one.title, labelled(fields(one, "address file_name file_size sha256")), shows(one))
         for one in Evidence.objects.of(source.project)
     ]
-    headings = [*labels(Evidence, "ref title"), _("Where it is"), _("Measures")]
+    headings = [*labels(Evidence, "ref title"), _("Link or file"), _("Measures")]
     yield from section(_("Evidence"), Table(headings, evidence), 2)
     actions = [
         (place_of(one), one.title, one.subject, one.owner, one.due, state_badge(one), one.outcome)

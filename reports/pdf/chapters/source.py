@@ -53,6 +53,12 @@ class Source:
         return assurance.sign_offs(self.hazards)
 
     @cached_property
+    def ids(self) -> dict[str, str]:
+        """By reference."""
+        entries = IndexEntry.objects.filter(project=self.project).exclude(ref="")
+        return {ref: str(pk) for ref, pk in entries.values_list("ref", "pk")}
+
+    @cached_property
     def _extra_fields(self) -> dict[str, list[ExtraField]]:
         return grouped(ExtraField.objects.of(self.project), "applies_to")
 

@@ -50,7 +50,7 @@ def _open_points(source: Source, active: list[Hazard]) -> Table:
         (_("Hazards with a suspect signature"), [bool(one.suspect) for one in signed]),
     ]
     rows = [(label, Run(str(sum(found)), "warn" if any(found) else ""), len(found)) for label, found in points]
-    return Table([_("What is open"), _("Number"), _("Out of")], rows, numeric=(1, 2))
+    return Table([_("What is open"), _("How many"), _("Out of")], rows, numeric=(1, 2))
 
 
 def _targets(active: list[Hazard]) -> Table:

@@ -11,54 +11,73 @@ from fta.parts.analyses import Analysis
 from fta.parts.display import hours_text
 from fta.parts.models import Assembly, FailureMode
 from fta.parts.views.fmeca import ModeGrid
-from hazardlog.core.grid.sheet import Grid
+from hazardlog.core.batches import batches
+from hazardlog.core.grid.columns import Column
+from hazardlog.core.grid.sheet import MORE_ROWS, Grid
+from hazardlog.core.models import Cited
 from hazardlog.core.translation import say
 from hazardlog.core.units import format_scientific
 from hazardlog.hazards.models import PhaSheet
 from hazardlog.hazards.pha_grid import PhaGrid
 from hazop.grids import WorksheetGrid
-from hazop.models import Element, GuideWord, Study
+from hazop.models import Deviation, Element, GuideWord, Study
 from hazop.services.coverage import Result, coverage
 from reports.pdf.chapters.source import Source, fields, labels, opening
-from reports.pdf.printing import Block, Heading, Notice, Paragraph, Run, Table, facts, fragment, lines, muted, section
+from reports.pdf.printing import (
+    Block,
+    Heading,
+    Notice,
+    Paragraph,
+    Run,
+    Table,
+    facts,
+    fragment,
+    lines,
+    muted,
+    place_of,
+    section,
+)
 
 _COVERAGE_STYLES = {Result.NOT_CONSIDERED: "warn", Result.NOTHING_CREDIBLE: "", Result.OTHER_SET: "muted"}
 
 
-def _cell(cell: str | dict[str, Any]) -> Any:
+def _cell(source: Source, cell: str | dict[str, Any]) -> Any:
     if isinstance(cell, str):
         return cell
     if "items" in cell:
-        return lines(*([Run(f"{ref} ", "muted"), _item(text, tone)] for ref, text, tone in cell["items"]))
-    return Run(cell.get("shown") or cell["value"], cell.get("tone", ""))
+        # The grid strikes these out, which on paper would read as deleted.
+        closed = muted(f" ({_('done or cancelled')})")
+        return lines(
+            *([Run(ref, to=source.ids[ref]), f" {text}", tone and closed] for ref, text, tone in cell["items"])
+        )
+    return Run(
+        cell.get("shown") or cell["value"],
+        cell.get("tone", ""),
+        source.ids.get(cell["value"], "") if "url" in cell else "",
+    )
 
 
-def _item(text: str, tone: str) -> Any:
-    """The grid strikes out what is done or cancelled. On paper that would read as deleted."""
-    return [text, tone and Run(f" ({_('done or cancelled')})", "muted")]
+def _rows(source: Source, grid: Grid[Any]) -> Iterator[list[Any]]:
+    for batch in batches(list(grid.live_rows().order_by("position", "pk").values_list("pk", flat=True)), MORE_ROWS):
+        records = sorted(grid.find(batch), key=lambda record: (record.position, record.pk))
+        for record, row in zip(records, grid.drawn(records), strict=True):
+            cells = row["cells"] | (dict.fromkeys(Deviation.SHARED, "〃") if row["marks"].get("under") else {})
+            found = {key: _cell(source, cells.get(key, "")) for key in grid.by_key}
+            if isinstance(record, Cited):
+                found["ref"] = place_of(record)
+            yield [found.pop("ref"), *found.values()]
 
 
-def _rows(grid: Grid[Any], repeated: tuple[str, ...]) -> Iterator[list[Any]]:
-    after, more = None, True
-    while more:
-        page = grid.page(after)
-        for row in page["rows"]:
-            after, cells = (row["position"], row["id"]), row["cells"]
-            if row["marks"].get("under"):
-                cells |= dict.fromkeys(repeated, "〃")
-            yield [_cell(cells.get(key, "")) for key in grid.by_key]
-        more = page["more"]
-
-
-def worksheet(grid: Grid[Any], repeated: tuple[str, ...] = ()) -> Iterator[Block]:
-    """A further line of a row has ditto marks in the `repeated` columns."""
+def worksheet(source: Source, grid: Grid[Any]) -> Iterator[Block]:
+    """The reference comes first, since a table that is too wide repeats its first column in each part."""
     if not grid.live_rows().exists():
         yield Paragraph(muted(_("The worksheet has no rows.")))
         return
-    columns = [column.describe() for column in grid.by_key.values()]
+    first = grid.by_key.get("ref") or Column("ref", _("Reference"))
+    columns = [first.describe(), *(column.describe() for key, column in grid.by_key.items() if key != "ref")]
     yield Table(
         [column["label"] for column in columns],
-        _rows(grid, repeated),
+        _rows(source, grid),
         numeric={n for n, column in enumerate(columns) if column["numeric"]},
         groups=[column["group"] for column in columns],
         always={n for n, column in enumerate(columns) if column["kind"] == "list" and column["key"] != "actions"},
@@ -69,7 +88,7 @@ def pha(source: Source) -> Iterator[Block]:
     for sheet in PhaSheet.objects.of(source.project).select_related("project"):
         yield from opening(sheet, new_page=True)
         yield facts(*fields(sheet, "system_number date stage time_spent team"))
-        yield from worksheet(PhaGrid(sheet))
+        yield from worksheet(source, PhaGrid(sheet))
 
 
 def _coverage(study: Study) -> Iterator[Block]:
@@ -93,7 +112,7 @@ def hazop(source: Source) -> Iterator[Block]:
     for study in Study.objects.of(source.project).select_related("project"):
         yield from opening(study, new_page=True)
         yield facts(*fields(study, "drawing drawing_revision date time_spent team notes"))
-        yield from worksheet(WorksheetGrid(study), ("element", "guide_word", "title"))
+        yield from worksheet(source, WorksheetGrid(study))
         yield from _coverage(study)
 
 
@@ -101,7 +120,7 @@ def fmeca(source: Source) -> Iterator[Block]:
     analysed = FailureMode.objects.of(source.project).values("part__assembly")
     for assembly in Assembly.objects.of(source.project).filter(pk__in=analysed).select_related("project", "result"):
         yield from opening(assembly, new_page=True, anchored=False)
-        yield from worksheet(ModeGrid(assembly))
+        yield from worksheet(source, ModeGrid(assembly))
         yield Heading(_("Totals for one unit, with its sub-assemblies"))
         if assembly.result.split_cause:
             yield Notice([_("Cannot be judged"), ": ", say(assembly.result.split_cause)])

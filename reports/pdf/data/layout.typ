@@ -9,7 +9,8 @@
 #set document(title: doc.name, author: doc.author)
 // The font's contextual forms would turn a typed "->" into an arrow, and the x of "2x3" into a times sign.
 #set text(font: doc.font, size: 9pt, fill: ink, lang: doc.language, features: (calt: 0), ligatures: false)
-#set text(hyphenate: false, overhang: false)
+// Kerning would tuck a decimal point under its digit.
+#set text(hyphenate: false, overhang: false, kerning: false)
 #set par(leading: 0.55em, spacing: 0.9em, linebreaks: "simple")
 #show regex("\b[0-9]\.?[0-9]{0,6}e-?[0-9]{1,3} /h\b"): box
 
@@ -28,7 +29,7 @@
   let shown = if style == "" { words } else if style == "bold" { text(weight: "bold", words) } else if style == "muted" {
     text(fill: muted, words)
   } else if style == "struck" { strike(text(fill: muted, words)) } else {
-    h(1.5pt) + highlight(fill: fill-of(style), extent: 1.5pt, radius: 2pt, top-edge: 0.95em, bottom-edge: -0.25em, words) + h(1.5pt)
+    highlight(fill: fill-of(style), extent: 1.5pt, radius: 2pt, top-edge: 0.95em, bottom-edge: -0.25em, words)
   }
   marked(anchor)
   if to in doc.anchors { link(label(to), text(fill: accent, shown)) } else { shown }
@@ -54,10 +55,10 @@
       (table.cell(breakable: item.long.at(y), fill: if tone != none { fill-of(tone) }, body),)
     }
   }
-  block(above: 8pt, below: 9pt, table(
+  block(above: 8pt, below: 9pt, breakable: not item.whole, table(
     columns: item.widths.map(width => width * 1pt),
     inset: (x: 4pt, y: if facts { 3.5pt } else { 4.5pt }),
-    stroke: if facts { (y: 0.4pt + rule) } else if matrix { 1.5pt + white } else { 0.4pt + rule.darken(10%) },
+    stroke: if facts { (x: none, y: 0.4pt + rule) } else if matrix { 1.5pt + white } else { 0.4pt + rule.darken(10%) },
     align: (x, y) => if matrix { horizon + if x > 0 { center } else { left } } else if item.numeric.at(x) { right } else { left },
     ..header-of(item),
     ..cells,
@@ -81,7 +82,7 @@
   grid-of(item)
 } else {
   block(breakable: false, width: 100%, above: 10pt, below: 12pt, align(center, {
-    image(item.file, width: item.width * 1pt)
+    image(bytes(item.svg), format: "svg", width: item.width * 1pt)
     block(above: 6pt, text(size: 7.5pt, fill: muted, rich(item.caption)))
   }))
 }
@@ -112,8 +113,14 @@
   set-blocks(doc.front)
 }
 
-#set heading(numbering: "1.1")
-#for chapter in doc.chapters {
+#set heading(numbering: if doc.cover { "1.1" })
+#for (place, chapter) in doc.chapters.enumerate() {
+  if not doc.cover {
+    // The first chapter is the document's body, which has its heading already.
+    if place > 0 { heading(level: 2, chapter.title) }
+    set-blocks(chapter.blocks)
+    continue
+  }
   let margin = if chapter.landscape { (x: 42pt, top: 50pt, bottom: 44pt) } else { (x: 51pt, top: 56pt, bottom: 50pt) }
   page(flipped: chapter.landscape, margin: margin, header: edge(doc.header, chapter.title), {
     heading(chapter.title)

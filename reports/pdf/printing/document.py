@@ -9,11 +9,13 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from hazardlog import __version__
+from hazardlog.core.messages import InputError, Message
 from hazardlog.core.svg import INK, LINE, MUTED, TONES
-from reports.pdf.printing.blocks import Block, Heading, Notice, Paragraph, Table
+from reports.pdf.printing.blocks import Block, Notice, Paragraph, Table
 from reports.pdf.printing.font import FAMILY, code_of
 from reports.pdf.printing.setting import LANDSCAPE, PORTRAIT, Json, Setter, shorten
 from reports.pdf.printing.typesetting import typeset
+from reports.pdf.printing.volumes import Part, Volumes
 
 _TONES = {"good": "green", "bad": "red", "warn": "yellow", "info": "blue", "neutral": "grey"}
 #: A chapter with more sections than this has them in the bookmarks, but not in the contents.
@@ -21,14 +23,32 @@ _MOST_LISTED = 40
 _MOST_NAMED = 10
 
 
-class Document:
-    """`kind` and `title` head the first page. `header` and `footer` stand on every page but a cover."""
+def _chapter(part: Part) -> Json:
+    return {
+        "title": _("{title} (continued)").format(title=part.title) if part.continued else part.title,
+        "landscape": part.landscape,
+        "listed": sum(item.get("level") == 2 for item in part.blocks) <= _MOST_LISTED,
+        "blocks": part.blocks,
+    }
 
-    def __init__(self, kind: str, title: str, header: str, footer: str, file_name: str, cover: bool) -> None:
-        self.file_name = file_name
+
+def _set(setter: Setter, blocks: Iterable[Block]) -> list[Json]:
+    return [item for block in blocks for item in setter.blocks(block)]
+
+
+class Document:
+    """`kind` and `title` head the first page. `header` and `footer` stand on every page but a cover.
+
+    Without a `cover` there are no contents either, and the chapters follow the title on the same page.
+    """
+
+    def __init__(
+        self, kind: str, title: str, header: str, footer: str, stem: str, cover: bool, volume: int | None = None
+    ) -> None:
+        self.volume, self._stem = volume, stem
+        self._volumes = Volumes(volume or 1)
         self._setter = setter = Setter()
         setter.chapter = setter.place = kind
-        self._chapters: list[Json] = []
         self._data: Json = {
             "kind": kind,
             "title": setter.content(shorten(title, 400), 26),
@@ -45,31 +65,38 @@ class Document:
             "tones": TONES | {name: TONES[colour] for name, colour in _TONES.items()},
         }
 
-    def _set(self, blocks: Iterable[Block]) -> list[Json]:
-        return [item for block in blocks for item in self._setter.blocks(block)]
-
     def begin(self, blocks: Iterable[Block]) -> None:
-        """What stands under the title."""
-        self._data["front"] = self._set(blocks)
+        """What stands under the title of every volume."""
+        self._setter.place, self._setter.room = self._data["kind"], PORTRAIT
+        self._data["front"] = _set(self._setter, blocks)
 
     def add_chapter(self, title: Any, blocks: Iterable[Block], landscape: bool = False) -> bool:
         """Returns whether it holds anything. If not, it is left out."""
-        setter = self._setter
+        setter, empty = self._setter, True
         setter.chapter = setter.place = str(title)
         setter.room = LANDSCAPE if landscape else PORTRAIT
-        if found := self._set(blocks):
-            listed = sum(item.get("level") == 2 for item in found) <= _MOST_LISTED
-            self._chapters.append({"title": str(title), "landscape": landscape, "listed": listed, "blocks": found})
-        setter.room = PORTRAIT
-        return bool(found)
+        for block in blocks:
+            for item in setter.blocks(block):
+                self._volumes.add(item, setter.chapter, landscape, setter.place, first=empty)
+                empty = False
+        return not empty
 
     @property
     def cells(self) -> int:
         return round(self._setter.cells)
 
     @property
+    def volumes(self) -> list[str]:
+        """Where each starts."""
+        return self._volumes.starts or [self._data["kind"]]
+
+    @property
+    def file_name(self) -> str:
+        return f"{self._stem}-{self.volume}.pdf" if len(self.volumes) > 1 else f"{self._stem}.pdf"
+
+    @property
     def unprintable(self) -> list[tuple[str, str, str]]:
-        """Each character that the font lacks, its code, and where it first stands."""
+        """Each character that the font lacks, its code, and where it first stands, in any volume."""
         return [(letter, code_of(letter), place) for letter, place in self._setter.unprintable.items()]
 
     @property
@@ -80,23 +107,28 @@ class Document:
             "brackets, and in drawings as [?]."
         ).format(codes=", ".join(codes[:_MOST_NAMED]) + (", …" if len(codes) > _MOST_NAMED else ""))
 
-    def _unprintable_blocks(self) -> list[Block]:
-        rows = [(code, place) for _letter, code, place in self.unprintable]
-        return [Paragraph(self.warning), Table([_("Character"), _("First stands in")], rows)]
-
-    def data(self) -> Json:
-        data = self._data | {"chapters": self._chapters, "anchors": dict.fromkeys(self._setter.anchors, True)}
-        if self.unprintable:
-            # A setter of its own, so that this list cannot be what makes the document too large.
-            setter, title = Setter(), _("Characters that could not be printed")
-            blocks = self._unprintable_blocks() if data["cover"] else [Heading(title, 2), *self._unprintable_blocks()]
-            listing = [item for block in blocks for item in setter.blocks(block)]
-            data["front"] = [*setter.blocks(Notice(self.warning)), *data["front"], *([] if data["cover"] else listing)]
-            if data["cover"]:
-                last = {"title": title, "landscape": False, "listed": True, "blocks": listing}
-                data["chapters"] = [*self._chapters, last]
-        return data
+    def _require_volume(self) -> None:
+        count = len(self.volumes)
+        if self.volume is None and count > 1:
+            message = Message("This is too large for one PDF. Ask for a volume from 1 to {count}.", count=count)
+            raise InputError(message, "volume")
+        if self.volume is not None and not 1 <= self.volume <= count:
+            message = Message("There is no volume {number}. The last is {count}.", number=self.volume, count=count)
+            raise InputError(message, "volume")
 
     def pdf(self) -> bytes:
         """It reads no records, so it is called after the database has been let go."""
-        return typeset(self.data(), self._setter.drawings)
+        self._require_volume()
+        data, parts, setter = dict(self._data), list(self._volumes.parts), Setter()
+        if len(self.volumes) > 1:
+            volume = _("Volume {number} of {count}").format(number=self.volume, count=len(self.volumes))
+            data |= {"kind": f"{data['kind']} · {volume}", "footer": f"{volume} · {data['footer']}"}
+            listing = Table([_("Volume"), _("Starts in")], list(enumerate(self.volumes, 1)))
+            parts.append(Part(_("Volumes"), False, False, _set(setter, [listing])))
+        if self.unprintable:
+            data["front"] = _set(setter, [Notice(self.warning)]) + data["front"]
+            listing = Table([_("Character"), _("First stands in")], [row[1:] for row in self.unprintable])
+            blocks = _set(setter, [Paragraph(self.warning), listing])
+            parts.append(Part(_("Characters that could not be printed"), False, False, blocks))
+        anchors = {name: True for part in parts for item in part.blocks for name in item["anchors"]}
+        return typeset(data | {"chapters": list(map(_chapter, parts)), "anchors": anchors})

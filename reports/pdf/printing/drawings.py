@@ -11,7 +11,7 @@ from defusedxml.ElementTree import fromstring
 from reports.pdf.printing.font import FAMILY
 
 #: Points for each pixel of a drawing. At the least, its 11 px letters are 5 pt.
-USUAL_SCALE, LEAST_SCALE = 0.68, 0.45
+USUAL_SCALE, SPLIT_SCALE, LEAST_SCALE = 0.68, 0.56, 0.45
 #: In pixels. It is more than a box is wide or high, so that each box is whole on one of two neighbouring parts.
 _OVERLAP = (180, 90)
 _SVG = "{http://www.w3.org/2000/svg}"
@@ -31,7 +31,7 @@ class Drawing:
                 element.attrib.pop("href", None)
             element.attrib.pop("font-family", None)
             element.text, element.tail = lettered(element.text or ""), lettered(element.tail or "")
-        self.root.set("font-family", FAMILY)
+        self.root.attrib |= {"font-family": FAMILY, "kerning": "0"}
         self.left, self.top, self.width, self.height = map(float, self.root.attrib["viewBox"].split())
 
     def windows(self, room: tuple[float, float]) -> tuple[float, list[Window]]:
@@ -39,7 +39,7 @@ class Drawing:
         across, down = room[0] / self.width, room[1] / self.height
         scale = min(USUAL_SCALE, across, down)
         if scale < LEAST_SCALE:
-            scale = max(LEAST_SCALE, min(USUAL_SCALE, max(across, down)))
+            scale = max(LEAST_SCALE, min(SPLIT_SCALE, max(across, down)))
         columns = _stretches(self.width, room[0] / scale, _OVERLAP[0])
         rows = _stretches(self.height, room[1] / scale, _OVERLAP[1])
         return scale, [(self.left + x, self.top + y, width, height) for y, height in rows for x, width in columns]

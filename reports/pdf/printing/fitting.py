@@ -63,7 +63,8 @@ def widths_of(needs: Sequence[Need], room: float, size: float) -> list[float]:
     while (spare := room - sum(widths)) > 0.5:
         growing = [n for n in range(len(needs)) if widths[n] < most[n]]
         if not growing:
-            return [width * room / sum(widths) for width in widths]
+            shares = [need.most**2 for need in needs]
+            return [width + spare * share / sum(shares) for width, share in zip(widths, shares, strict=True)]
         claims = sum(needs[n].claim for n in growing)
         for n in growing:
             widths[n] = min(most[n], widths[n] + spare * needs[n].claim / claims)

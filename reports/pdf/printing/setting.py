@@ -16,15 +16,17 @@ from reports.pdf.printing.drawings import Drawing
 from reports.pdf.printing.font import code_of, printable
 from reports.pdf.printing.runs import Run, runs
 
-#: In cells, which is what Typst's memory goes by. Text and drawings count as so many cells.
-MOST_CELLS = 100_000
+#: Of all volumes together. Text and drawings count as so many cells.
+MOST_CELLS = 1_500_000
 _LETTERS_PER_CELL, _SVG_PER_CELL = 100, 400
 MOST_PARTS = 24
 #: In points: the room on a page, less that for a heading and a caption. The margins are in `layout.typ`.
 PORTRAIT, LANDSCAPE = (493.0, 640.0), (757.0, 425.0)
 _TEXT_SIZE, _TABLE_SIZES, _LABEL_WIDTH = 9.0, (8.0, 7.0), 135.0
-#: A row of more lines than this may break over pages.
+#: A row or table of more lines than this may break over pages.
 _WHOLE_LINES = 12
+#: A volume can end after each stretch of so many rows.
+_STRETCH = 50
 
 Json = dict[str, Any]
 
@@ -33,13 +35,17 @@ def _text(cell: Sequence[Run]) -> str:
     return "".join(run.text for run in cell)
 
 
+def _size(cell: Sequence[Run]) -> float:
+    return 1 + max(len(cell) - 1, 0) / 2 + len(_text(cell)) / _LETTERS_PER_CELL
+
+
 class Setter:
-    """It keeps count of the document's size, drawings, anchors and unprintable characters."""
+    """It keeps count of the document's size, anchors and unprintable characters."""
 
     def __init__(self) -> None:
         self.cells = 0.0
-        self.drawings: list[str] = []
-        self.anchors: set[str] = set()
+        self._taken: set[str] = set()
+        self._fresh: list[str] = []
         #: Each character, and the place where it first stands.
         self.unprintable: dict[str, str] = {}
         self.chapter = self.place = ""
@@ -49,7 +55,7 @@ class Setter:
         self.cells += cells
         if self.cells > MOST_CELLS:
             message = Message(
-                "This is too large for one PDF: it passes {most} table cells, or as much text, in “{section}”.",
+                "This is too large to print: it passes {most} table cells, or as much text, in “{section}”.",
                 most=MOST_CELLS,
                 section=self.chapter,
             )
@@ -64,15 +70,15 @@ class Setter:
 
     def _read(self, content: Any) -> list[Run]:
         found = runs(content)
-        self._count(1 + sum(len(run.text) / _LETTERS_PER_CELL + 0.5 for run in found[1:]))
-        self._count(len(found[0].text) / _LETTERS_PER_CELL if found else 0)
+        self._count(_size(found))
         return [run._replace(text=self.plain(run.text)) for run in found]
 
     def _anchor(self, name: str) -> str:
         """Only the first place that claims a name has it."""
-        if not name or name in self.anchors:
+        if not name or name in self._taken:
             return ""
-        self.anchors.add(name)
+        self._taken.add(name)
+        self._fresh.append(name)
         return name
 
     def _written(self, cell: Sequence[Run], room: float) -> list[Any]:
@@ -83,6 +89,14 @@ class Setter:
         return self._written(self._read(content), (self.room[0] - 60) / size)
 
     def blocks(self, block: Block) -> Iterator[Json]:
+        """Each item says how many `cells` it counts as, and which `anchors` it holds."""
+        before = self.cells
+        for item in self._items(block):
+            anchors, self._fresh = self._fresh, []
+            yield {"cells": self.cells - before, "anchors": anchors} | item
+            before = self.cells
+
+    def _items(self, block: Block) -> Iterator[Json]:
         match block:
             case Heading():
                 yield self._heading(block)
@@ -121,7 +135,8 @@ class Setter:
         for size, columns, widths in self._layouts(table, headings, rows, shown):
             rooms = {n: (width - fitting.PADDING) / size for n, width in zip(columns, widths, strict=True)}
             groups = [list(same) for _name, same in groupby(columns, table.groups.__getitem__)] if table.groups else []
-            yield {
+            heights = [max(fitting.line_count(_text(row[n]), rooms[n]) for n in columns) for row in rows]
+            frame = {
                 "is": "table",
                 "kind": table.kind,
                 "size": size,
@@ -129,10 +144,17 @@ class Setter:
                 "numeric": [n in table.numeric for n in columns],
                 "groups": [(self.plain(table.groups[same[0]]), len(same)) for same in groups],
                 "headings": [self._written(headings[n], rooms[n]) for n in columns if headings],
-                "rows": [[self._written(row[n], rooms[n]) for n in columns] for row in rows],
-                "long": [any(fitting.line_count(_text(r[n]), rooms[n]) > _WHOLE_LINES for n in columns) for r in rows],
+                "whole": sum(heights) <= _WHOLE_LINES,
                 "tones": {f"{y} {x}": tone for (y, x), tone in table.tones.items()},
             }
+            for start in range(0, len(rows), _STRETCH):
+                stretch = rows[start : start + _STRETCH]
+                yield frame | {
+                    "continues": start > 0,
+                    "rows": [[self._written(row[n], rooms[n]) for n in columns] for row in stretch],
+                    "long": [height > _WHOLE_LINES for height in heights[start : start + _STRETCH]],
+                    "cells": sum(_size(row[n]) for row in stretch for n in columns),
+                }
 
     def _layouts(
         self, table: Table, headings: list[list[Run]], rows: list[list[list[Run]]], shown: list[int]
@@ -159,16 +181,15 @@ class Setter:
         scale, windows = drawing.windows(self.room)
         if len(windows) > MOST_PARTS:
             text = _("This drawing would take {count} pages, and is left out. The tables hold all that it shows.")
-            yield from self.blocks(Notice(text.format(count=len(windows))))
+            yield from self._items(Notice(text.format(count=len(windows))))
             return
         for number, window in enumerate(windows, 1):
             self._count(len(figure.svg) / _SVG_PER_CELL)
-            self.drawings.append(drawing.seen_through(window))
             part = _("Part {number} of {count}; the parts overlap.").format(number=number, count=len(windows))
-            caption = [shorten(figure.caption, 260), f" {part}" if len(windows) > 1 else ""]
+            caption = [shorten(figure.caption, 260), f" · {part}" if len(windows) > 1 else ""]
             yield {
                 "is": "figure",
-                "file": f"{len(self.drawings)}.svg",
+                "svg": drawing.seen_through(window),
                 "width": window[2] * scale,
                 "caption": self.content(caption),
             }

@@ -9,7 +9,6 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,7 @@ from reports.pdf.printing.font import DATA
 
 MOST_SECONDS = 600
 MOST_WAIT = 60
-#: With no font of the system's or of Typst's own, every machine prints the same.
+#: With no font of the system's or of Typst's own, every machine prints the same. PDF/A allows no missing glyph.
 _PROGRAM = """
 import sys, typst
 folder, fonts = sys.argv[1:]
@@ -26,7 +25,7 @@ shipped = typst.Fonts(include_system_fonts=False, include_embedded_fonts=False, 
 compiler = typst.Compiler(folder + "/layout.typ", root=folder, font_paths=shipped, ignore_system_fonts=True)
 compiler.compile(output=folder + "/document.pdf", pdf_standards="a-2b", pdf_tags=False)
 """
-#: One at a time, so that the limit on a document's size is a limit on the server's memory too.
+#: One at a time, so that the limit on a volume's size is a limit on the server's memory too.
 _turn = threading.Lock()
 
 
@@ -48,7 +47,7 @@ def _run(folder: Path) -> None:
         raise NotPrinted(Message("The PDF could not be made, perhaps for lack of memory. The server's log says more."))
 
 
-def typeset(data: dict[str, Any], drawings: Sequence[str]) -> bytes:
+def typeset(data: dict[str, Any]) -> bytes:
     if not _turn.acquire(timeout=MOST_WAIT):
         raise NotPrinted(Message("Another PDF is being made. Try again in a few minutes."))
     try:
@@ -56,8 +55,6 @@ def typeset(data: dict[str, Any], drawings: Sequence[str]) -> bytes:
             folder = Path(name)
             shutil.copyfile(DATA / "layout.typ", folder / "layout.typ")
             (folder / "document.json").write_text(json.dumps(data, ensure_ascii=False), encoding="utf-8")
-            for number, svg in enumerate(drawings, 1):
-                (folder / f"{number}.svg").write_text(svg, encoding="utf-8")
             _run(folder)
             return (folder / "document.pdf").read_bytes()
     finally:
