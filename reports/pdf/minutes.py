@@ -132,7 +132,13 @@ def compose_minutes(project: Project, meeting: Meeting, volume: int | None = Non
         minutes, chain = minutes_of(meeting), Chain.objects.get(project=project)
     name = f"{project.slug}-{meeting.ref}-minutes"
     document = Document(
-        _("Meeting minutes"), shorten(str(meeting), 200), project.name, footer_of(chain), name, cover=False, volume=volume
+        _("Meeting minutes"),
+        shorten(str(meeting), 200),
+        project.name,
+        footer_of(chain),
+        name,
+        cover=False,
+        volume=volume,
     )
     document.add_chapter(_("Meeting minutes"), _blocks(meeting, minutes))
     return document

@@ -111,7 +111,8 @@ def _tree(source: Source, subject: FaultTree | Gate, tree: FaultTree) -> Iterato
     for sheet in draw_pages(drawn_nodes(network, tree, figures), top.ref, str(subject), say=say):
         yield Figure(sheet, caption)
     yield from section(_("Gates"), _gates(network, tree, figures))
-    yield from _cut_sets(network, figures)
+    if figures.top:
+        yield from _cut_sets(network, figures)
 
 
 def fault_trees(source: Source) -> Iterator[Block]:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from hazardlog.core.batches import batches
 from hazardlog.core.display import moment
-from hazardlog.core.models import AuditEntry, Record
+from hazardlog.core.models import AuditEntry
 from hazardlog.hazards import display, models
 from hazardlog.hazards.bowtie import draw_bow_tie
 from hazardlog.hazards.matrix import Matrix
@@ -64,7 +64,7 @@ class _Links:
     """Those of some hazards, each by the hazard's id."""
 
     def __init__(self, hazards: Sequence[Hazard]) -> None:
-        def of(model: type[Record], *related: str) -> dict[Any, list[Any]]:
+        def of(model: Any, *related: str) -> dict[Any, list[Any]]:
             return grouped(model.objects.live().filter(hazard__in=hazards).select_related(*related), "hazard_id")
 
         self.origins = of(models.HazardOrigin, "source")

@@ -12,6 +12,7 @@ from hazardlog.hazards.models import Hazard, Status
 from hazardlog.hazards.services.matrix import matrix_record
 from reports.pdf.chapters.source import Source, cited, fields
 from reports.pdf.printing import Block, Heading, Paragraph, Run, Table, bold, facts, lines, muted, section
+from reports.pdf.printing.setting import shorten
 
 #: A cell with more hazards gives only their number.
 MOST_NAMED = 8
@@ -33,7 +34,7 @@ def _filled(source: Source, title: str, prefix: str) -> Iterator[Block]:
             tones[y, x] = risk_class.colour
         rows.append(row)
     yield Heading(title, 2)
-    headings = [f"{_('Severity')} →\n{_('Frequency')} ↓", *map(str, matrix.severities)]
+    headings = [f"{_('Severity')} →\n{_('Frequency')} ↓", *(shorten(str(level), 50) for level in matrix.severities)]
     yield Table(headings, rows, kind="matrix", tones=tones)
     if unscored := [hazard for hazards in found.values() for hazard in hazards]:
         names = [" (", cited(unscored), ")"] if len(unscored) <= 5 * MOST_NAMED else ""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -81,7 +82,7 @@ def _unit(assembly: Assembly, structure: Structure) -> Iterator[Block]:
 
 def _contents(parts: list[Part], below: list[Assembly]) -> Table:
     basis = display.basis_labels()
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (
             cite(part),
             lines(part.label, muted(part.designators if part.designators != part.label else "")),
@@ -119,6 +120,10 @@ def _working(source: Source, part: Part) -> Iterator[Block]:
             yield Paragraph(
                 joined([Run(_("For comparison"), "neutral"), f"{shown.label}: {figure}", muted(shown.method)], "  ")
             )
+    told = [
+        say(w) for shown in found if shown.used and shown.rating.prediction for w in shown.rating.prediction.warnings
+    ]
+    yield from (Notice(text) for text in map(say, part.result.warnings) if text not in told)
     if part.result.cause and not any(shown.used and shown.rating.cause for shown in found):
         yield Notice(say(part.result.cause))
 

@@ -15,6 +15,7 @@ from hazardlog.assurance import services as assurance
 from hazardlog.assurance.checks import Report
 from hazardlog.core.display import field_label, shown
 from hazardlog.core.models import ExtraField, IndexEntry, Project, Record
+from hazardlog.core.state import state_fields
 from hazardlog.core.units import format_exact
 from hazardlog.hazards.matrix import Matrix
 from hazardlog.hazards.models import Hazard
@@ -76,8 +77,8 @@ def grouped(rows: Iterable[Any], key: str) -> dict[Any, list[Any]]:
 
 
 def value(record: Record, name: str) -> Any:
-    found, field = getattr(record, name), record._meta.get_field(name)
-    return found if isinstance(found, Record | IndexEntry) else shown(field, found)  # type: ignore[arg-type]
+    found, field = getattr(record, name), state_fields(type(record))[name]
+    return found if isinstance(found, Record | IndexEntry) else shown(field, found)
 
 
 def fields(record: Record, names: str) -> list[tuple[str, Any]]:

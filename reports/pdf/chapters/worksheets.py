@@ -12,7 +12,7 @@ from fta.parts.display import hours_text
 from fta.parts.models import Assembly, FailureMode
 from fta.parts.views.fmeca import ModeGrid
 from hazardlog.core.batches import batches
-from hazardlog.core.grid.columns import Column
+from hazardlog.core.grid.columns import Choice, Column
 from hazardlog.core.grid.sheet import MORE_ROWS, Grid
 from hazardlog.core.models import Cited
 from hazardlog.core.translation import say
@@ -48,7 +48,7 @@ def _cell(source: Source, cell: str | dict[str, Any]) -> Any:
         # The grid strikes these out, which on paper would read as deleted.
         closed = muted(f" ({_('done or cancelled')})")
         return lines(
-            *([Run(ref, to=source.ids[ref]), f" {text}", tone and closed] for ref, text, tone in cell["items"])
+            *([Run(ref, to=source.ids.get(ref, "")), f" {text}", tone and closed] for ref, text, tone in cell["items"])
         )
     return Run(
         cell.get("shown") or cell["value"],
@@ -58,10 +58,17 @@ def _cell(source: Source, cell: str | dict[str, Any]) -> Any:
 
 
 def _rows(source: Source, grid: Grid[Any]) -> Iterator[list[Any]]:
+    choices = {key: column.options for key, column in grid.by_key.items() if isinstance(column, Choice)}
+    named = {(key, option.value): str(option.label) for key in choices for option in choices[key] if option.label}
     for batch in batches(list(grid.live_rows().order_by("position", "pk").values_list("pk", flat=True)), MORE_ROWS):
         records = sorted(grid.find(batch), key=lambda record: (record.position, record.pk))
+        if isinstance(grid, PhaGrid):
+            # An entry's address is its sheet's, which would take a query for each.
+            for entry in records:
+                entry.sheet = grid.record
         for record, row in zip(records, grid.drawn(records), strict=True):
             cells = row["cells"] | (dict.fromkeys(Deviation.SHARED, "〃") if row["marks"].get("under") else {})
+            cells |= {key: named.get((key, cell), cell) for key, cell in cells.items() if isinstance(cell, str)}
             found = {key: _cell(source, cells.get(key, "")) for key in grid.by_key}
             if isinstance(record, Cited):
                 found["ref"] = place_of(record)
@@ -116,11 +123,18 @@ def hazop(source: Source) -> Iterator[Block]:
         yield from _coverage(study)
 
 
+def _mode_warnings(assembly: Assembly) -> Iterator[Block]:
+    modes = FailureMode.objects.live().filter(part__assembly=assembly).select_related("result").defer("result__inputs")
+    rows = [(mode, lines(*map(say, mode.result.warnings))) for mode in modes if mode.result.warnings]
+    return section(_("Warnings"), Table([_("Failure mode"), _("Warnings")], rows))
+
+
 def fmeca(source: Source) -> Iterator[Block]:
     analysed = FailureMode.objects.of(source.project).values("part__assembly")
     for assembly in Assembly.objects.of(source.project).filter(pk__in=analysed).select_related("project", "result"):
         yield from opening(assembly, new_page=True, anchored=False)
         yield from worksheet(source, ModeGrid(assembly))
+        yield from _mode_warnings(assembly)
         yield Heading(_("Totals for one unit, with its sub-assemblies"))
         if assembly.result.split_cause:
             yield Notice([_("Cannot be judged"), ": ", say(assembly.result.split_cause)])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -166,10 +166,9 @@ class Setter:
         elif table.kind == "matrix":
             yield _TABLE_SIZES[len(shown) > 8], shown, [100.0, *[(room - 100) / (len(shown) - 1)] * (len(shown) - 1)]
         else:
-            needs = [
-                fitting.Need.of(_text(headings[n]) if headings else "", [_text(r[n]) for r in rows], n in table.numeric)
-                for n in shown
-            ]
+            titles = [_text(heading) for heading in headings] or [""] * len(rows[0])
+            titles = [f"{group}\n{title}" for group, title in zip_longest(table.groups, titles, fillvalue="")]
+            needs = [fitting.Need.of(titles[n], [_text(r[n]) for r in rows], n in table.numeric) for n in shown]
             roomy = sum(need.least * _TABLE_SIZES[0] + fitting.PADDING for need in needs) < 0.85 * room
             size = _TABLE_SIZES[not roomy]
             for part in fitting.column_sets(needs, room, size):

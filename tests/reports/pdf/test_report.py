@@ -10,8 +10,9 @@ from django.utils import translation
 
 from fixtures.examples import examples
 from fta.parts.models import Assembly, FailureMode, Part
-from fta.trees.models import BasicEvent, CommonCauseGroup, FaultTree, Gate
+from fta.trees.models import BasicEvent, CommonCauseGroup, FaultTree, Gate, Run
 from fta.trees.services import set_inputs
+from hazardlog.assurance.baselines.services import take_baseline
 from hazardlog.assurance.models import Finding, SigningPolicy
 from hazardlog.assurance.services import reply, run_checks, waive
 from hazardlog.core.messages import InputError
@@ -93,6 +94,29 @@ def test_a_baseline_is_printed_as_it_was(world, edit, printed):
     assert "Checks that fail 0 10" in paper
 
 
+def test_a_baseline_keeps_its_suspect_signatures_and_open_findings(world, signs, edit, write, printed):
+    signs(world.hazard, "prepared")
+    edit(world.part, supplier_rate=3e-6)
+    with write("assessor") as change:
+        finding = change.create(Finding, subject=world.part.pk, title="Which data sheet?")
+    with write() as change:
+        second = take_baseline(change, title="Issue 2")
+        reply(change, finding, "answer", "The new one")
+    signs(world.hazard, "prepared")
+    paper = printed("summary", "findings", "signatures", baseline=second)
+    assert paper.lacks("Suspect", "1e-6 /h → 3e-6 /h", "Awaits an answer", "BL01 Issue 1") == []
+    assert "The new one" not in paper
+
+
+def test_a_tree_that_waits_for_the_worker_shows_no_old_figure(world, write, printed):
+    Run.objects.filter(subject=world.tree.pk).update(state=Run.State.QUEUED)
+    with write() as change:
+        change.touch(log.Hazard, [world.hazard.pk])
+    paper = printed("summary", "sheets", "trees")
+    assert paper.lacks("Out of date 1", "Out of date Waiting for the worker") == []
+    assert "1.729e-8" not in paper
+
+
 def test_what_cannot_be_judged_says_why(write, printed):
     with write() as change:
         board = change.create(Assembly, name="Board")
@@ -147,11 +171,11 @@ def test_event_trees_parts_and_fmeca_show_their_working(crossing, write, printed
     assert paper.lacks("1.000e-4 /h × 0.1 (BAR01 fails) × 0.3 (BAR02 fails) 3.000e-6 /h", "Lights <b>warn</b>") == []
     # MIL-HDBK-217F, 22.1: λb = 0.010 per million hours, and πE = 2 in GF.
     assert paper.lacks("5 2.000e-8 /h 1.000e-7 /h", "πE", "For comparison Supplier or entered: 1.000e-9 /h") == []
-    assert paper.lacks("λDU 4.000e-9 /h", "90.00 %", "96.00 %") == []
+    assert paper.lacks("λDU 4.000e-9 /h", "90.00 %", "96.00 %", "proceed Dangerous", "FM02 claims a coverage") == []
 
 
 def test_waivers_relaxed_signing_and_retired_hazards_are_visible(world, write, signs, project, printed):
-    with write("manager") as change:
+    with write("manager", reason="Left the project") as change:
         change.retire(Member.objects.of(project).get(user="assessor"))
         change.create(SigningPolicy, relaxed=True)
         change.create(log.Hazard, title="Bare")
