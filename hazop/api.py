@@ -2,7 +2,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -10,13 +9,12 @@ from rest_framework.response import Response
 
 from hazardlog.core.api import RecordSerializer, RecordViewSet, WriteSerializer, plain_viewsets
 from hazardlog.core.changes import Change
-from hazardlog.core.errors import refuse
 from hazardlog.core.models import EDITORS
 from hazardlog.hazards.api.hazards import HazardSerializer
 from hazardlog.hazards.models import Hazard
 from hazop import models, services
 from hazop.services.coverage import Result
-from hazop.services.studies import DEFAULT_WORD_SET, word_sets
+from hazop.services.studies import DEFAULT_WORD_SET, in_language, word_sets
 
 
 class HazopStudySerializer(RecordSerializer):
@@ -47,12 +45,34 @@ class HazopCoverageSerializer(serializers.Serializer):
     pairs = CoveragePairSerializer(many=True)
 
 
+class PresetWordSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    meaning = serializers.CharField()
+
+
+class WordSetSerializer(serializers.Serializer):
+    key = serializers.CharField()
+    name = serializers.CharField()
+    words = PresetWordSerializer(many=True)
+
+
+def _word_set(key: str, preset: dict[str, Any]) -> dict[str, Any]:
+    words = [{"name": word, "meaning": in_language(meaning)} for word, meaning in preset["words"].items()]
+    return {"key": key, "name": in_language(preset["name"]), "words": words}
+
+
 class StudyViewSet(RecordViewSet):
     model = models.Study
     serializer_class = HazopStudySerializer
 
     def save_new(self, change: Change, values: dict[str, Any]) -> models.Study:
         return services.add_study(change, **values)
+
+    @extend_schema(responses=WordSetSerializer(many=True), filters=False)
+    @action(detail=False, pagination_class=None)
+    def presets(self, request: Any) -> Response:
+        """The sets of guide words that a study can copy, by their `key`."""
+        return Response([_word_set(key, preset) for key, preset in word_sets().items()])
 
     @extend_schema(responses=HazopCoverageSerializer)
     @action(detail=True)
@@ -84,10 +104,7 @@ class DeviationViewSet(RecordViewSet):
     model = models.Deviation
 
     def _hazard(self, pk: Any) -> Hazard:
-        found = Hazard.objects.of(self.project).filter(pk=pk).first()
-        if found is None:
-            raise refuse("hazard", _("There is no such record in this project."))
-        return found
+        return self.pointed_at(Hazard, "hazard", pk)
 
     @extend_schema(request=DeviationHazardSerializer, responses={200: HazardSerializer, 201: HazardSerializer})
     @action(detail=True, methods=["post"])

@@ -3,7 +3,6 @@ from __future__ import annotations
 from typing import Any
 
 from django.http import HttpResponse
-from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import generics, serializers
@@ -18,7 +17,6 @@ from fta.event_trees.services import accident_total, shaping, sheets_of
 from fta.event_trees.services.following import calculate_again
 from fta.event_trees.views import download
 from hazardlog.core.api import MessageField, ProjectViewMixin, RecordViewSet, VersionedSerializer
-from hazardlog.core.errors import refuse
 from hazardlog.hazards.models import Accident
 
 
@@ -134,9 +132,7 @@ class BranchViewSet(RecordViewSet):
     def ask(self, request: Any, pk: str) -> Response:
         """Fork the branch, which now follows the barrier's failure. The answer is the new fork."""
         branch, body = self.get_object(), self.read(AskBarrierSerializer)
-        barrier = Barrier.objects.of(self.project).filter(pk=body.pop("barrier")).first()
-        if barrier is None:
-            raise refuse("barrier", _("There is no such record in this project."))
+        barrier = self.pointed_at(Barrier, "barrier", body.pop("barrier"))
         with self.change(body) as change:
             fork = shaping.ask(change, branch, barrier, **body)
         return self.answer(fork)

@@ -6,6 +6,7 @@ import json
 from typing import Any, ClassVar
 
 from django.db import models
+from django.http import HttpResponse
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_field
@@ -18,13 +19,14 @@ from rest_framework.viewsets import GenericViewSet
 from fta.studies.models import Study, StudyResult, StudySource
 from fta.studies.result import with_messages
 from fta.studies.services.studies import checked, revise
-from fta.studies.views import StudyFilter
+from fta.studies.views import StudyFilter, drawing_file, table_file
 from hazardlog.core.api.serializers import MessageField, RecordSerializer, StrictSerializer
 from hazardlog.core.api.viewsets import ProjectViewMixin, RecordViewSet
 from hazardlog.core.cleaning import assign
 from hazardlog.core.errors import refuse
 from hazardlog.core.models import Record
 from hazardlog.core.translation import say
+from hazardlog.hazards.api.dry_run import DryRunViewSet
 
 _INPUTS_HELP = (
     "The study as `hazardlog calculate` reads it, without `kind`, `name` and `notes`. A rate may be "
@@ -63,7 +65,7 @@ def calculated(study: Study) -> StudyResult:
     return study.stored
 
 
-class StudyViewSet(RecordViewSet):
+class StudyViewSet(DryRunViewSet):
     """Redundancy and link-diagnostics studies. An error in the inputs is keyed by its path: `inputs.states[1].name`."""
 
     model, serializer_class, filters = Study, ReliabilityStudySerializer, StudyFilter
@@ -90,6 +92,18 @@ class StudyViewSet(RecordViewSet):
     def download(self, request: Any, pk: str) -> Response:
         """The file for `hazardlog calculate`, with each link replaced by its value."""
         return Response([json.loads(calculated(self.get_object()).calculated)])
+
+    @extend_schema(responses={(200, "image/svg+xml"): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def drawing(self, request: Any, pk: str) -> HttpResponse:
+        """The block diagram or the state diagram. 404 for a study that has none."""
+        return drawing_file(self.get_object())
+
+    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.BINARY})
+    @action(detail=True, url_path=r"tables/(?P<key>[-\w]+)")
+    def table(self, request: Any, pk: str, key: str) -> HttpResponse:
+        """One of the result's `tables`, by its `key`, as CSV."""
+        return table_file(self.get_object(), key)
 
     @extend_schema(request=TrialStudySerializer, responses=OpenApiTypes.OBJECT)
     @action(detail=False, methods=["post"], url_path="calculate")

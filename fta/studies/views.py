@@ -63,6 +63,20 @@ def new_study_page(
     return PAGES._form_page(request, form, title, PAGES.list_url(request))
 
 
+def drawing_file(study: Study) -> HttpResponse:
+    draw = study.layout.drawing
+    if draw is None or study.stored.cause:
+        raise Http404
+    return display.attachment("image/svg+xml", f"{study.ref}.svg", draw(study.stored.result))
+
+
+def table_file(study: Study, key: str) -> HttpResponse:
+    for table in study.stored.result.get("tables", []):
+        if table["key"] == key:
+            return display.csv_response(table, f"{study.ref}-{key}.csv")
+    raise Http404
+
+
 class StudyPages(Pages[Study]):
     model, form, filters = Study, StudyForm, StudyFilter
     columns = (
@@ -140,18 +154,10 @@ class StudyPages(Pages[Study]):
         return display.attachment("application/json", f"{study.ref}.json", text + "\n")
 
     def drawing(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
-        study = self.get(request, pk)
-        draw = study.layout.drawing
-        if draw is None or study.stored.cause:
-            raise Http404
-        return display.attachment("image/svg+xml", f"{study.ref}.svg", draw(study.stored.result))
+        return drawing_file(self.get(request, pk))
 
     def table(self, request: ProjectRequest, pk: UUID, key: str) -> HttpResponse:
-        study = self.get(request, pk)
-        for table in study.stored.result.get("tables", []):
-            if table["key"] == key:
-                return display.csv_response(table, f"{study.ref}-{key}.csv")
-        raise Http404
+        return table_file(self.get(request, pk), key)
 
 
 PAGES = StudyPages()

@@ -10,7 +10,6 @@ from rest_framework.generics import get_object_or_404
 from rest_framework.response import Response
 
 from fta.parts import filters
-from fta.parts.api.dry_run import DryRunViewSet
 from fta.parts.api.results import ModeResultSerializer, PartResultSerializer, PieceRateSerializer
 from fta.parts.mil217 import ENVIRONMENTS
 from fta.parts.models import FailureMode, LibraryPart, Part
@@ -18,6 +17,7 @@ from fta.parts.services import library, modes
 from fta.parts.workings import rates_behind, side_by_side
 from hazardlog.core.api import RecordSerializer, VersionedSerializer, WriteSerializer
 from hazardlog.core.api.serializers import StrictSerializer
+from hazardlog.hazards.api.dry_run import DryRunViewSet, rehearsable
 
 
 class ResultViewSet(DryRunViewSet):
@@ -94,6 +94,7 @@ class PartViewSet(ResultViewSet):
     model = Part
     serializer_class = PartSerializer
     filters = filters.PartFilter
+    rehearsed = (*ResultViewSet.rehearsed, "to_library", "copy_modes")
 
     @extend_schema(responses=PieceRateSerializer(many=True), filters=False)
     @action(detail=True, pagination_class=None)
@@ -102,7 +103,7 @@ class PartViewSet(ResultViewSet):
         part = self.get_object()
         return Response(PieceRateSerializer([] if part.retired else rates_behind(part.result), many=True).data)
 
-    @extend_schema(request=VersionedSerializer)
+    @rehearsable(PartSerializer, request=VersionedSerializer)
     @action(detail=True, methods=["post"], url_path="to-library")
     def to_library(self, request: Any, pk: str) -> Response:
         """Move the part's rate data to a new library part, which it then uses."""
@@ -111,7 +112,7 @@ class PartViewSet(ResultViewSet):
             library.move_to_library(change, part, body["version"])
         return self.answer(part)
 
-    @extend_schema(request=ModesCopySerializer)
+    @rehearsable(PartSerializer, request=ModesCopySerializer)
     @action(detail=True, methods=["post"], url_path="copy-modes")
     def copy_modes(self, request: Any, pk: str) -> Response:
         """Give a part that has no failure modes the modes, causes and shares of another."""

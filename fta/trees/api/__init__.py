@@ -1,6 +1,6 @@
 from fta.trees.api import records, runs
 from fta.trees.editor import api as editor
-from fta.trees.models import GateInput, RateShare
+from fta.trees.models import RateShare
 from hazardlog.core.api.viewsets import plain_viewsets
 
 viewsets = [
@@ -8,7 +8,8 @@ viewsets = [
     records.GateViewSet,
     records.BasicEventViewSet,
     records.CommonCauseGroupViewSet,
-    *plain_viewsets(GateInput, RateShare),
+    records.GateInputViewSet,
+    *plain_viewsets(RateShare),
     runs.RunViewSet,
     *editor.viewsets,
 ]

@@ -19,9 +19,9 @@ from fta.trees.forms.questions import FORMS
 from fta.trees.models import FaultTree, Gate, Run
 from fta.trees.services.asking import Reply, Subject, with_coverage
 from fta.trees.views.files import open_psa_file
-from hazardlog.core.api import RecordViewSet
 from hazardlog.core.errors import refuse
 from hazardlog.core.translation import say
+from hazardlog.hazards.api.dry_run import DryRunViewSet
 
 
 class TreeAnswerSerializer(serializers.Serializer):
@@ -59,7 +59,7 @@ _PARAMETERS = [
 ]
 
 
-class CalculatedViewSet(RecordViewSet):
+class CalculatedViewSet(DryRunViewSet):
     def reply(self, subject: Subject, question: str, settings: dict[str, Any]) -> Reply:
         if self.request.method == "POST":
             return subject.queue(self.request.user, question, settings)

@@ -22,12 +22,12 @@ from fta.trees.services.asking import Subject
 from fta.trees.services.events import set_members
 from fta.trees.services.structure import require_complete, set_inputs
 from hazardlog.core.access import require_role
-from hazardlog.core.api import RecordViewSet
 from hazardlog.core.api.serializers import RecordSerializer, SpelledNumber, WriteSerializer
 from hazardlog.core.changes import Change
 from hazardlog.core.errors import refuse
 from hazardlog.core.models import EDITORS
 from hazardlog.core.translation import say
+from hazardlog.hazards.api.dry_run import DryRunViewSet, rehearsable
 
 
 class TreeResultSerializer(serializers.Serializer):
@@ -142,6 +142,7 @@ class GateInputListSerializer(WriteSerializer):
 class GateViewSet(CalculatedViewSet):
     model = Gate
     serializer_class = GateSerializer
+    rehearsed = (*CalculatedViewSet.rehearsed, "inputs")
 
     def get_queryset(self) -> models.QuerySet[Any]:
         links = GateInput.objects.live().order_by("position", "created_at", "pk")
@@ -155,7 +156,7 @@ class GateViewSet(CalculatedViewSet):
             set_inputs(change, gate, inputs)
         return gate
 
-    @extend_schema(request=GateInputListSerializer)
+    @rehearsable(GateSerializer, request=GateInputListSerializer)
     @action(detail=True, methods=["post"])
     def inputs(self, request: Any, pk: str) -> Response:
         """Replace the gate's inputs. 409, with the present ones, if they are not those in `based_on`."""
@@ -168,6 +169,10 @@ class GateViewSet(CalculatedViewSet):
             require_complete(gate, len(body["inputs"]))
             set_inputs(change, gate, body["inputs"])
         return self.answer(gate)
+
+
+class GateInputViewSet(DryRunViewSet):
+    model = GateInput
 
 
 class EventRatesSerializer(serializers.Serializer):
@@ -195,7 +200,7 @@ class BasicEventSerializer(RecordSerializer):
         return {"total": data.total, "undetected": data.undetected, "detected": data.detected, "cause": say(data.cause)}
 
 
-class BasicEventViewSet(RecordViewSet):
+class BasicEventViewSet(DryRunViewSet):
     model = BasicEvent
     serializer_class = BasicEventSerializer
 
@@ -212,7 +217,7 @@ class CommonCauseGroupSerializer(RecordSerializer):
         model = CommonCauseGroup
 
 
-class CommonCauseGroupViewSet(RecordViewSet):
+class CommonCauseGroupViewSet(DryRunViewSet):
     model = CommonCauseGroup
     serializer_class = CommonCauseGroupSerializer
 

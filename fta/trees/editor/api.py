@@ -15,6 +15,7 @@ from fta.trees.editor.commands import TreeEditSerializer, apply
 from fta.trees.editor.state import TreeState
 from fta.trees.models import FaultTree
 from hazardlog.core.api import ProjectViewMixin
+from hazardlog.hazards.api.dry_run import DryRunMixin, rehearsable
 
 
 class TreeEditDoneSerializer(serializers.Serializer):
@@ -22,11 +23,11 @@ class TreeEditDoneSerializer(serializers.Serializer):
     summary = serializers.CharField()
 
 
-class TreeEditViewSet(ProjectViewMixin, GenericViewSet):
+class TreeEditViewSet(DryRunMixin, GenericViewSet):
     route = "fault-tree-edits"
     serializer_class = TreeEditSerializer
 
-    @extend_schema(responses=TreeEditDoneSerializer)
+    @rehearsable(TreeEditDoneSerializer)
     def create(self, request: Any) -> Response:
         """Move, reuse, copy or take out a gate or event, or undo one of your changes, in one step."""
         body = self.read(TreeEditSerializer)

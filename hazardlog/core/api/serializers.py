@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterable
 from typing import Any
 
 from django.db import models
@@ -34,13 +35,17 @@ class MessageField(serializers.ReadOnlyField):
         return say(value)
 
 
+def refuse_unknown(sent: Iterable[str], known: Container[str]) -> None:
+    if unknown := [name.encode(errors="replace").decode() for name in sent if name not in known]:
+        raise serializers.ValidationError({name: [_("There is no such field.")] for name in unknown})
+
+
 class StrictSerializer(serializers.Serializer):
     """A misspelt field is an error, not an edit that silently did nothing."""
 
     def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, dict) and (unknown := [name for name in data if name not in self.fields]):
-            names = [name.encode(errors="replace").decode() for name in unknown]
-            raise serializers.ValidationError({name: [_("There is no such field.")] for name in names})
+        if isinstance(data, dict):
+            refuse_unknown(data, self.fields)
         return super().to_internal_value(data)
 
 

@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import AbstractContextManager
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from django.db import models
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import generics, mixins, serializers, viewsets
 from rest_framework.decorators import action
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.response import Response
 
 from hazardlog.core.access import membership, require_role
 from hazardlog.core.api.serializers import RecordSerializer, VersionedSerializer, WriteSerializer, serializer_for
 from hazardlog.core.changes import Change, changing
+from hazardlog.core.errors import refuse
 from hazardlog.core.filters import RecordFilter, with_pointer_filters
 from hazardlog.core.hashing import ENTRY_FIELDS, plain
 from hazardlog.core.history import history_of
 from hazardlog.core.models import AuditEntry, Project, Record
 from hazardlog.core.rules import rules_for
+
+R = TypeVar("R", bound=Record)
 
 
 class AuditEntrySerializer(serializers.ModelSerializer):
@@ -42,6 +48,11 @@ class ProjectViewMixin(generics.GenericAPIView):
     route: ClassVar[str]
     request: Any
 
+    @classmethod
+    def route_name(cls) -> str:
+        """What the names of its URLs start with. An id within the route is no part of them."""
+        return "api-" + re.sub(r"/\(.*\)/", "-", cls.route)
+
     def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> Any:
         self.slug = kwargs.pop("slug")
         return super().dispatch(request, *args, **kwargs)
@@ -49,6 +60,13 @@ class ProjectViewMixin(generics.GenericAPIView):
     def initial(self, request: Any, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         request.project, request.role = membership(request.user, self.slug)
+        # Whoever asks for a rehearsal must never get the real thing.
+        if request.method not in SAFE_METHODS and "dry_run" in request.query_params and not self.rehearses():
+            raise refuse("dry_run", _("There is no such field."))
+
+    def rehearses(self) -> bool:
+        """Whether this request takes `?dry_run`."""
+        return False
 
     @property
     def project(self) -> Project:
@@ -59,6 +77,13 @@ class ProjectViewMixin(generics.GenericAPIView):
         body = serializer(data=self.request.data if data is None else data)
         body.is_valid(raise_exception=True)
         return dict(body.validated_data)
+
+    def pointed_at(self, model: type[R], field: str, pk: Any) -> R:
+        """The live record that a field of the body names. One of another project does not exist."""
+        found: Any = model.objects.of(self.project).filter(pk=pk).first()
+        if found is None:
+            raise refuse(field, _("There is no such record in this project."))
+        return found
 
     def change(self, body: dict[str, Any]) -> AbstractContextManager[Change]:
         """Takes the `reason` out of the checked body and opens a change with it."""

@@ -1,8 +1,11 @@
 from hazardlog.core.api import plain_viewsets
 from hazardlog.hazards import models
-from hazardlog.hazards.api import hazards, matrix, related
+from hazardlog.hazards.api import hazards, matrix, overview, related
 
 viewsets = [
+    overview.SummaryViewSet,
+    overview.MineViewSet,
+    overview.SearchViewSet,
     hazards.HazardViewSet,
     matrix.RiskMatrixViewSet,
     related.MeasureViewSet,

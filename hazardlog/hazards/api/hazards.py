@@ -3,17 +3,19 @@ from __future__ import annotations
 from typing import Any
 
 from django.db import models
-from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
 
+from hazardlog.core.access import require_role
 from hazardlog.core.api import MessageField, RecordSerializer, RecordViewSet, VersionedSerializer
-from hazardlog.core.errors import refuse
+from hazardlog.core.api.serializers import StrictSerializer, WriteSerializer, refuse_unknown
+from hazardlog.core.models import EDITORS
+from hazardlog.hazards import bulk
 from hazardlog.hazards.filters import HazardFilter
 from hazardlog.hazards.matrix import Matrix
-from hazardlog.hazards.models import Hazard, Standing, Status, Verdict
+from hazardlog.hazards.models import Hazard, Measure, Standing, Status, Verdict
 from hazardlog.hazards.services import hazards as services
 from hazardlog.hazards.services.lifecycle import missing_for, support_of
 from hazardlog.hazards.services.matrix import matrix_of
@@ -74,6 +76,23 @@ class NeedsSerializer(serializers.Serializer):
     missing = serializers.ListField(child=serializers.CharField())
 
 
+class HazardVersionSerializer(StrictSerializer):
+    id = serializers.UUIDField()
+    version = serializers.IntegerField(min_value=1, max_value=2**31 - 1)
+
+
+class BulkEditSerializer(WriteSerializer):
+    hazards = serializers.ListField(child=HazardVersionSerializer(), min_length=1, max_length=1000)
+    values = serializers.DictField(default=dict, help_text=f"Any of: {', '.join(bulk.FIELDS)}.")
+    measure = serializers.UUIDField(required=False, help_text="A measure to add to each.")
+
+    def validate_values(self, values: dict[str, Any]) -> dict[str, Any]:
+        refuse_unknown(values, bulk.FIELDS)
+        sent = HazardSerializer(data=values, partial=True)
+        sent.is_valid(raise_exception=True)
+        return sent.values()
+
+
 class HazardViewSet(RecordViewSet):
     """The hazard log. A PATCH of `status` is refused, with a list of what is missing, until its conditions hold."""
 
@@ -84,15 +103,26 @@ class HazardViewSet(RecordViewSet):
     def get_queryset(self) -> models.QuerySet[Hazard]:
         return super().get_queryset().select_related("standing")
 
+    @extend_schema(request=BulkEditSerializer, responses=HazardSerializer(many=True), filters=False)
+    @action(detail=False, methods=["post"], pagination_class=None)
+    def bulk(self, request: Any) -> Response:
+        """Set the same values on several hazards. All of them change, or none does."""
+        require_role(request, EDITORS)
+        body = self.read(BulkEditSerializer)
+        versions = {one["id"]: one["version"] for one in body["hazards"]}
+        with self.change(body) as change:
+            selected = [(self.pointed_at(Hazard, "hazards", pk), version) for pk, version in versions.items()]
+            measure = self.pointed_at(Measure, "measure", body["measure"]) if "measure" in body else None
+            bulk.change_all(change, selected, body["values"], measure)
+        return Response(self.get_serializer(self.get_queryset().filter(pk__in=versions), many=True).data)
+
     @extend_schema(request=MergeSerializer)
     @action(detail=True, methods=["post"])
     def merge(self, request: Any, pk: str) -> Response:
         """Cancel this hazard as a duplicate. Returns the survivor."""
         duplicate, body = self.get_object(), self.read(MergeSerializer)
         with self.change(body) as change:
-            survivor = Hazard.objects.of(self.project).filter(pk=body["survivor"]).first()
-            if survivor is None:
-                raise refuse("survivor", _("There is no such record in this project."))
+            survivor = self.pointed_at(Hazard, "survivor", body["survivor"])
             services.merge(change, duplicate, body["version"], survivor)
         return self.answer(survivor)
 

@@ -41,10 +41,27 @@ class ReclassifiedSerializer(serializers.Serializer):
     new = serializers.ListField(child=serializers.CharField(allow_null=True))
 
 
+class MatrixPresetSerializer(serializers.Serializer):
+    key = serializers.CharField()
+    name = serializers.CharField()
+    source = serializers.CharField()  # type: ignore[assignment]
+    severity_first = serializers.BooleanField()
+    severities = serializers.ListField(child=serializers.DictField())
+    frequencies = serializers.ListField(child=serializers.DictField())
+    classes = serializers.ListField(child=serializers.DictField())
+    cells = serializers.ListField(child=serializers.ListField(child=serializers.CharField()))
+
+
 class RiskMatrixViewSet(RecordViewSet):
     """The project's one risk matrix."""
 
     model = RiskMatrix
+
+    @extend_schema(responses=MatrixPresetSerializer(many=True), filters=False)
+    @action(detail=False, pagination_class=None)
+    def presets(self, request: Any) -> Response:
+        """The matrices that `replace` takes by their `key`."""
+        return Response([{"key": key, **preset} for key, preset in presets().items()])
 
     @extend_schema(request=ReplaceMatrixSerializer, responses=ReclassifiedSerializer(many=True), filters=False)
     @action(detail=True, methods=["post"], pagination_class=None)

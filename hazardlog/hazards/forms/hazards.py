@@ -6,17 +6,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from django import forms
-from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from hazardlog.core.changes import Change
 from hazardlog.core.display import field_label
-from hazardlog.core.errors import Conflict, refuse
+from hazardlog.core.errors import refuse
 from hazardlog.core.forms import ChangeForm, RecordForm
 from hazardlog.core.rules import kinds_of
-from hazardlog.core.state import state_fields
-from hazardlog.hazards.models import Hazard, HazardMeasure, HazardRateSource, Measure, Status
+from hazardlog.hazards import bulk
+from hazardlog.hazards.models import Hazard, HazardRateSource, Measure, Status
 from hazardlog.hazards.services import hazards as services
 from hazardlog.hazards.services.matrix import SCALES, matrix_of
 from hazardlog.hazards.services.reuse import existing, existing_or_new
@@ -98,7 +97,7 @@ class BulkForm(HazardForm):
     """Only the ticked fields are set. All the hazards change, or none does."""
 
     groups = ()
-    show = ("owner", "element", "sil", "thr", "demand_mode", "rate_source", "principle", "status", "cancellation")
+    show = bulk.FIELDS
     with_extra = False
 
     def __init__(self, *args: Any, selected: Sequence[tuple[Hazard, int]], **kwargs: Any) -> None:
@@ -117,25 +116,8 @@ class BulkForm(HazardForm):
         values = {name: self.cleaned_data[name] for name in (*self.show, "measure") if self.cleaned_data[f"set_{name}"]}
         if not values:
             raise refuse("", _("Tick at least one field to set."))
-        if "measure" in values:
-            if not values["measure"]:
-                raise refuse("measure", _("Name the measure to add."))
-            measure = existing_or_new(change, Measure, values.pop("measure"))
-            for hazard, _version in self.selected:
-                change.link(HazardMeasure, hazard=hazard, measure=measure)
-        faults = [fault for hazard, version in self.selected for fault in self._set(change, hazard, version, values)]
-        if faults:
-            raise refuse("", _("No hazard was changed, because:"), *faults)
+        if values.get("measure") == "":
+            raise refuse("measure", _("Name the measure to add."))
+        measure = existing_or_new(change, Measure, values.pop("measure")) if "measure" in values else None
+        bulk.change_all(change, self.selected, values, measure)
         return len(self.selected)
-
-    def _set(self, change: Change, hazard: Hazard, version: int, values: dict[str, Any]) -> list[str]:
-        try:
-            with change.attempt():
-                change.update(hazard, version, **values)
-        except ValidationError as error:
-            return [f"{hazard.ref}: {' '.join(error.messages)}"]
-        except Conflict as conflict:
-            names = ", ".join(str(state_fields(Hazard)[clash.field].verbose_name) for clash in conflict.clashes)
-            message = _("{ref}: {user} has changed its {fields} since you opened the list. Select it again.")
-            return [message.format(ref=hazard.ref, user=conflict.changed_by, fields=names)]
-        return []

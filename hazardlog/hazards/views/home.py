@@ -11,24 +11,21 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from hazardlog.core.access import ProjectRequest
+from hazardlog.hazards import overview
 from hazardlog.hazards.display import STATUS_TONES, VERDICT_TONES
 from hazardlog.hazards.filters import ACTIVE, UNSCORED
 from hazardlog.hazards.matrix import Matrix
-from hazardlog.hazards.models import Action, Hazard, Status, Verdict
+from hazardlog.hazards.models import Hazard, Status, Verdict
 from hazardlog.hazards.services.matrix import matrix_record
 from hazardlog.hazards.views.related import by_due_date
 
 SHOWN = 8
 
 
-def _counts(hazards: models.QuerySet[Any], *fields: str) -> dict[tuple[Any, ...], int]:
-    return {tuple(key): count for *key, count in hazards.order_by().values_list(*fields).annotate(models.Count("pk"))}
-
-
 def _filled(title: str, matrix: Matrix, hazards: models.QuerySet[Any], prefix: str) -> dict[str, Any]:
     """The matrix with the number of hazards in each cell, and the query that lists them."""
     severity, frequency = f"{prefix}severity", f"{prefix}frequency"
-    counts = _counts(hazards, severity, frequency)
+    counts = overview.counts(hazards, severity, frequency)
     rows = [
         (
             row,
@@ -51,9 +48,8 @@ def home(request: ProjectRequest) -> HttpResponse:
     """Cancelled hazards count only under their status."""
     record = matrix_record(request.project)
     matrix, hazards = record.table(), Hazard.objects.of(request.project)
-    active = hazards.exclude(status=Status.CANCELLED)
-    verdicts, statuses = _counts(active, "standing__verdict"), _counts(hazards, "status")
-    actions = Action.objects.of(request.project).filter(status=Action.State.OPEN)
+    active, actions = overview.active_hazards(request.project), overview.open_actions(request.project)
+    verdicts, statuses = overview.counts(active, "standing__verdict"), overview.counts(hazards, "status")
     context = {
         "matrix": matrix,
         "matrix_record": record,

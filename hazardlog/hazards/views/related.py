@@ -24,6 +24,7 @@ from hazardlog.hazards import models as records
 from hazardlog.hazards.breakdown import outline
 from hazardlog.hazards.display import state_badge
 from hazardlog.hazards.forms import related as forms
+from hazardlog.hazards.overview import unfinished_of
 from hazardlog.hazards.services.evidence import file_fault, file_path
 
 R = TypeVar("R", bound=Record)
@@ -211,17 +212,6 @@ def actions_of_measure(request: ProjectRequest, record: Any) -> dict[str, Any]:
 
 
 def mine(request: ProjectRequest) -> HttpResponse:
-    """Owners are names, so that people without an account can own things. Mine bear my user name or full name."""
-    names = filter(None, {request.user.username, request.user.full_name, str(request.user)})
-    me = models.Q(*(models.Q(owner__iexact=name) for name in names), _connector=models.Q.OR)
-
-    def owned(model: Any, *unfinished: str) -> Any:
-        return model.objects.of(request.project).filter(me, status__in=unfinished)
-
-    context = {
-        "actions": by_due_date(owned(records.Action, "open")),
-        "measures": owned(records.Measure, "proposed", "implemented"),
-        "assumptions": owned(records.Assumption, "unconfirmed"),
-        "sracs": records.Srac.objects.of(request.project).filter(me, receiver_accepted_on=None),
-    }
-    return render(request, "hazards/mine.html", context | hazards_context(owned(records.Hazard, "open", "controlled")))
+    owned = unfinished_of(request.project, request.user)
+    hazards, actions = hazards_context(owned.pop("hazards")), by_due_date(owned.pop("actions"))
+    return render(request, "hazards/mine.html", {**owned, **hazards, "actions": actions})

@@ -1,16 +1,16 @@
-"""`?dry_run=true` on any write: which verdicts it would turn, with nothing stored."""
+"""`?dry_run=true` on a write: which verdicts it would turn, with nothing stored."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, ClassVar
 
 from drf_spectacular.utils import OpenApiParameter, PolymorphicProxySerializer, extend_schema, extend_schema_view
 from rest_framework import serializers
 from rest_framework.response import Response
 
-from hazardlog.core.api import RecordViewSet
+from hazardlog.core.api import ProjectViewMixin, RecordViewSet
 from hazardlog.core.changes import Change
 from hazardlog.hazards.api.hazards import StandingSerializer
 from hazardlog.hazards.services.standings import Turn, current_standings, turns
@@ -45,20 +45,22 @@ class _Rehearsed(Exception):
         self.moved = moved
 
 
-class DryRunViewSet(RecordViewSet):
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
-        if "model" not in vars(cls):
-            return
-        record: Any = cls.serializer_class
-        either = PolymorphicProxySerializer(f"{cls.model.__name__}OrRehearsal", [record, RehearsalSerializer], None)
-        answers: dict[str, Any] = {
-            "create": {201: record, 200: RehearsalSerializer},
-            "partial_update": either,
-            "restore": either,
-            "destroy": {204: None, 200: RehearsalSerializer},
-        }
-        extend_schema_view(**{k: extend_schema(parameters=[DRY_RUN], responses=v) for k, v in answers.items()})(cls)
+def rehearsable(answer: Any, status: int = 200, **schema: Any) -> Any:
+    """Describes a write that takes `?dry_run`. `answer` is its usual answer, and `status` that answer's."""
+    responses = {status: answer, 200: RehearsalSerializer}
+    if status == 200:
+        name = answer.__name__.removesuffix("Serializer")
+        responses[200] = PolymorphicProxySerializer(f"{name}OrRehearsal", [answer, RehearsalSerializer], None)
+    return extend_schema(parameters=[DRY_RUN], responses=responses, **schema)
+
+
+class DryRunMixin(ProjectViewMixin):
+    #: The actions that take `?dry_run`. Each must do all of its writing inside `self.change`.
+    rehearsed: ClassVar[Sequence[str]] = ("create", "partial_update", "restore", "destroy")
+    action: str
+
+    def rehearses(self) -> bool:
+        return self.action in self.rehearsed
 
     def read(self, serializer: type[serializers.Serializer], data: Any = None) -> dict[str, Any]:
         """A DELETE may have its body in the query, beside `dry_run`."""
@@ -79,3 +81,12 @@ class DryRunViewSet(RecordViewSet):
         if isinstance(exc, _Rehearsed):
             return Response(RehearsalSerializer({"hazards": exc.moved}).data)
         return super().handle_exception(exc)
+
+
+class DryRunViewSet(DryRunMixin, RecordViewSet):
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "model" in vars(cls):
+            record, edit = cls.serializer_class, rehearsable(cls.serializer_class)
+            described = {"create": rehearsable(record, 201), "destroy": rehearsable(None, 204)}
+            extend_schema_view(**described, partial_update=edit, restore=edit)(cls)

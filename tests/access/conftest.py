@@ -1,0 +1,14 @@
+import pytest
+from django.db import transaction
+
+from tests.access.visits import Site
+
+
+@pytest.fixture(scope="module")
+def line(django_db_setup, django_db_blocker):
+    """Built once for a file's tests, since every request is undone."""
+    with django_db_blocker.unblock(), transaction.atomic(), pytest.MonkeyPatch.context() as patch:
+        # A busy machine must not send a small tree to the worker.
+        patch.setattr("fta.trees.services.following.SECONDS_IN_A_CHANGE", 600)
+        yield Site()
+        transaction.set_rollback(True)
