@@ -27,6 +27,8 @@ usage: hazardlog COMMAND [options]
   restore     read such a file back
   archive     write one project to a file, or load such a file
   verify      check the audit trail and the records against it, here or in an archive
+  password    unlock an account and print a link that sets its password
+  worker      calculate large fault trees; `serve` starts one by itself
   fta         solve an Open-PSA fault tree
   predict     predict a parts list's failure rate by MIL-HDBK-217F
   calculate   rerun redundancy and diagnostics studies
@@ -54,17 +56,22 @@ def _manage_apart(arguments: list[str]) -> int:
     """Checking a file must not open this machine's own installation, nor start one."""
     with tempfile.TemporaryDirectory(prefix="hazardlog-", ignore_cleanup_errors=True) as folder:
         os.environ["HAZARDLOG_DATA"] = folder
-        os.environ.pop("DATABASE_URL", None)
+        for name in ("DATABASE_URL", "DATABASE_URL_FILE"):
+            os.environ.pop(name, None)
         return _manage(arguments)
 
 
 def _manage(arguments: list[str]) -> int:
     import django
     from django.core import management
+    from django.core.exceptions import ImproperlyConfigured
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "hazardlog.site.settings")
     try:
         django.setup()
+    except ImproperlyConfigured as error:
+        print(f"hazardlog: {error}", file=sys.stderr)
+        return 2
     except OSError as error:
         print(f"hazardlog: the data folder cannot be used ({error}). Set HAZARDLOG_DATA to another.", file=sys.stderr)
         return 2

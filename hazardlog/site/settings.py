@@ -1,19 +1,31 @@
 """Settings. Everything an operator may change comes from the environment; docs/operation.md lists it."""
 
 import os
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-import dj_database_url
-
 import hazardlog
+from hazardlog.site import environment
 from hazardlog.site.data_folder import data_folder, secret_key
 
 DATA_FOLDER = data_folder()
-SECRET_KEY = os.environ.get("HAZARDLOG_SECRET_KEY") or secret_key(DATA_FOLDER)
+SECRET_KEY = environment.secret("HAZARDLOG_SECRET_KEY") or secret_key(DATA_FOLDER)
 DEBUG = False
-NAMED_HOSTS = os.environ.get("HAZARDLOG_HOSTS", "").replace(",", " ").split()
+
+SITE_URL = environment.site_url()
+NAMED_HOSTS = environment.host_names(SITE_URL)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *NAMED_HOSTS]
+CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
+BEHIND_TLS = SITE_URL.startswith("https:")
+TRUSTED_PROXY = os.environ.get("HAZARDLOG_PROXY") or ("127.0.0.1" if BEHIND_TLS else "")
+if BEHIND_TLS:
+    # `serve` drops this header from requests that do not come from the proxy.
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
+    SECURE_SSL_HOST = SITE_URL.removeprefix("https://")
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 # In the order in which they may import each other. Each has `urls`, `api` and `services`.
 HAZARDLOG_APPS = [
@@ -37,6 +49,7 @@ HAZARDLOG_APPS = [
 INSTALLED_APPS = [
     *HAZARDLOG_APPS,
     "hazardlog.site",
+    "axes",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -50,6 +63,8 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
+    "hazardlog.site.health.health",
+    "hazardlog.site.logs.request_log",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "hazardlog.core.security.content_security_policy",
@@ -58,6 +73,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "hazardlog.site.limits.Limits",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "hazardlog.core.access.ProjectMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -80,18 +96,7 @@ TEMPLATES = [
     }
 ]
 
-DATABASES: dict[str, Any] = {
-    "default": dj_database_url.parse(url)
-    if (url := os.environ.get("DATABASE_URL"))
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_FOLDER / "hazardlog.sqlite3"}
-}
-if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
-    # IMMEDIATE makes writers queue. A deferred transaction would fail with "database is locked" instead.
-    DATABASES["default"]["OPTIONS"] = {
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 120,
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
-    }
+DATABASES: dict[str, Any] = {"default": environment.database(environment.secret("DATABASE_URL"), DATA_FOLDER)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 
@@ -100,6 +105,20 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+# By name alone: a whole office shares one address, and a guesser can have many.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+AXES_FAILURE_LIMIT = environment.number("HAZARDLOG_LOCKOUT_FAILURES", 5)
+AXES_COOLOFF_TIME = timedelta(minutes=environment.number("HAZARDLOG_LOCKOUT_MINUTES", 15))
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_ENABLE_ADMIN = False
+# W002: the forms report a lock-out themselves, and keep what was typed. W006: see the parameters above.
+SILENCED_SYSTEM_CHECKS = ["axes.W002", "axes.W006"]
+PASSWORD_RESET_TIMEOUT = 24 * 3600
+SESSION_COOKIE_AGE = environment.number("HAZARDLOG_SESSION_HOURS", 14 * 24) * 3600
+OIDC = environment.oidc(SITE_URL)
+# Django's EMAIL_* settings. With an empty EMAIL_HOST, no mail is sent.
+globals().update(environment.mail(SITE_URL))
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "project-list"
 LOGOUT_REDIRECT_URL = "sign-in"
@@ -109,7 +128,7 @@ LANGUAGES = [("en", "English"), ("ko", "한국어")]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 # The catalogues of the packages that are not Django apps.
 LOCALE_PATHS = [Path(hazardlog.__file__).parent.parent / name / "locale" for name in ("fta/engine", "reports/reading")]
-TIME_ZONE = os.environ.get("HAZARDLOG_TIME_ZONE", "UTC")
+TIME_ZONE = environment.time_zone()
 USE_TZ = True
 
 STATIC_URL = "/static/"
@@ -117,6 +136,9 @@ STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0
 MAX_REQUEST_BYTES = 60 * 2**20
+MAX_JSON_DEPTH = 200
+REQUESTS_PER_MINUTE = environment.number("HAZARDLOG_REQUESTS_PER_MINUTE", 12_000)
+SIGN_INS_PER_MINUTE = environment.number("HAZARDLOG_SIGN_INS_PER_MINUTE", 120)
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 40_000
 
@@ -151,12 +173,15 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": os.environ.get("HAZARDLOG_LOG_LEVEL", "WARNING").upper()},
+    "filters": {"links": {"()": "hazardlog.site.logs.WithoutLinks"}},
+    "handlers": {"main": {"formatter": "plain", "filters": ["links"], **environment.log_handler()}},
+    "root": {"handlers": ["main"], "level": environment.log_level()},
     "loggers": {
         "django": {"handlers": [], "level": "NOTSET"},
+        "hazardlog.accounts": {"level": "INFO"},
         # A refused request is the user's business, and a short queue is normal.
         "django.request": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
+        "axes": {"level": "ERROR"},
     },
 }

@@ -12,6 +12,7 @@ from rest_framework.routers import SimpleRouter
 
 from hazardlog.assurance.baselines.archive import views as archive
 from hazardlog.core.access import ProjectAddress
+from hazardlog.core.api.accounts import AccountViewSet, TokenViewSet
 from hazardlog.core.api.earlier import viewsets_of_the_trail
 from hazardlog.core.api.projects import ProjectViewSet
 from hazardlog.core.urls import site_urlpatterns
@@ -24,6 +25,8 @@ def _from_apps(module: str, name: str) -> list[Any]:
 
 register_converter(ProjectAddress, "project")
 site_api, project_api = SimpleRouter(), SimpleRouter()
+site_api.register("accounts", AccountViewSet, "api-accounts")
+site_api.register("tokens", TokenViewSet, "api-tokens")
 site_api.register("projects", ProjectViewSet, "api-projects")
 site_api.register("archives", archive.ArchiveLoadingViewSet, "api-archives")
 for viewset in [*_from_apps("api", "viewsets"), *viewsets_of_the_trail]:

@@ -4,8 +4,9 @@ import pytest
 from django.test import Client
 from rest_framework.test import APIClient
 
-from hazardlog.core.models import ApiToken, Member, Project, Role, User
+from hazardlog.core.models import ApiToken, AuditEntry, Member, Project, Role, User
 from hazardlog.core.services.accounts import setup_key
+from hazardlog.core.verification import verify
 from tests.browser import PASSWORD
 from tests.pages import submit
 
@@ -82,3 +83,68 @@ def test_only_a_manager_manages_members_and_one_manager_stays(site, project, use
     assert "needs a manager" in submit(manager, own.url("retire"), reason="Leaving").text
     submit(manager, Member.objects.get(user=users["outsider"]).url("retire"), reason="Left")
     assert site("outsider").get("/p/line/").status_code == 404
+
+
+def test_deactivation_ends_sessions_and_tokens_and_keeps_history(administrator, site, api, users, project):
+    browser, script = site(), api()
+    script.post("/api/v1/projects/line/hazards/", {"title": "Route released early"})
+    administrator.post(f"/accounts/{users['engineer'].pk}/", {"full_name": ""})
+    assert (browser.get("/p/line/").status_code, script.get("/api/v1/projects/").status_code) == (302, 401)
+    assert AuditEntry.objects.get(kind="hazard").user == "engineer"
+    assert verify(project).faults == []
+
+
+@pytest.mark.parametrize(
+    "typed, field",
+    [
+        ({"username": "Engineer"}, "username"),
+        ({"username": "a b"}, "username"),
+        ({"password1": "short", "password2": "short"}, "password1"),
+        ({"password2": "different"}, "password2"),
+    ],
+)
+def test_a_new_account_is_checked(administrator, typed, field):
+    assert list(administrator.post("/accounts/new/", NEW | typed).context["form"].errors) == [field]
+
+
+def test_accounts_in_the_api(administrator, api, project, users):
+    script, accounts = api("outsider"), "/api/v1/accounts/"
+    made = script.post(accounts, {"username": "lead", "password": PASSWORD, "full_name": "Lead"}).json()
+    assert (made["is_active"], made["is_administrator"], "password" in made) == (True, False, False)
+    own = f"{accounts}{made['id']}/"
+    for _ in range(5):
+        Client().post("/accounts/login/", {"username": "lead", "password": "guess"})
+    assert [each["username"] for each in script.get(accounts).json()["results"] if each["locked"]] == ["lead"]
+    assert script.post(f"{own}unlock/").json()["locked"] is False
+    assert Client().get(script.post(f"{own}password-link/").json()["link"]).status_code == 302
+    assert script.patch(own, {"username": "other"}).status_code == 400
+    assert script.patch(own, {"oidc_subject": "id-1"}).status_code == 400
+    assert script.patch(f"{accounts}{users['outsider'].pk}/", {"is_administrator": False}).status_code == 400
+    assert script.post(f"{own}appoint/", {"project": "line"}).status_code == 403
+    assert script.patch(f"{accounts}{users['manager'].pk}/", {"is_active": False}).json()["is_active"] is False
+    assert script.get(f"{accounts}unmanaged-projects/").json()["results"] == [{"slug": "line", "name": "Test line"}]
+    assert script.post(f"{own}appoint/", {"project": "line"}).status_code == 204
+    assert project.role_of(User.objects.get(username="lead")) == Role.MANAGER
+
+
+def test_others_reach_only_their_own_account_in_the_api(api, users):
+    script, own = api(), f"/api/v1/accounts/{users['engineer'].pk}/"
+    assert script.get("/api/v1/accounts/me/").json()["username"] == "engineer"
+    refused = [script.get("/api/v1/accounts/"), script.post("/api/v1/accounts/", {"username": "a"}), script.get(own)]
+    refused += [script.patch(own, {"is_administrator": True}), script.post(f"{own}password-link/")]
+    assert {answer.status_code for answer in refused} == {403}
+    change = {"old_password": "guess", "new_password": "another good password"}
+    assert list(script.post("/api/v1/accounts/me/password/", change).json()) == ["old_password"]
+    assert script.post("/api/v1/accounts/me/password/", change | {"old_password": PASSWORD}).status_code == 204
+    assert User.objects.get(username="engineer").check_password("another good password")
+
+
+def test_tokens_in_the_api(api):
+    script = api()
+    made = script.post("/api/v1/tokens/", {"name": "Nightly"}).json()
+    nightly, address = APIClient(HTTP_AUTHORIZATION=f"Token {made['token']}"), f"/api/v1/tokens/{made['id']}/"
+    listed = nightly.get("/api/v1/tokens/")
+    assert (listed.json()["count"], made["token"] in listed.text) == (2, False)
+    assert api("manager").delete(address).status_code == 404
+    assert script.delete(address).status_code == 204
+    assert nightly.get("/api/v1/tokens/").status_code == 401

@@ -1,3 +1,3 @@
-from hazardlog.core.services import accounts, notes, projects
+from hazardlog.core.services import accounts, notes, passwords, projects
 
-__all__ = ["accounts", "notes", "projects"]
+__all__ = ["accounts", "notes", "passwords", "projects"]

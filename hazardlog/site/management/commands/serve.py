@@ -4,7 +4,7 @@ from contextlib import nullcontext
 from typing import Any
 
 from django.conf import settings
-from django.core.management import CommandParser
+from django.core.management import CommandParser, call_command
 from django.core.wsgi import get_wsgi_application
 from django.db import connection
 from django.urls import reverse
@@ -17,6 +17,13 @@ from hazardlog.site.management.base import DatabaseCommand, bad_input
 from hazardlog.site.management.supervisor import supervised_worker
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
+
+
+def _proxy_options() -> dict[str, Any]:
+    if settings.TRUSTED_PROXY:
+        return {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
+    # The headers are not trusted either way. Kept, they show that a request did not start on this machine.
+    return {"clear_untrusted_proxy_headers": False}
 
 
 class Command(DatabaseCommand):
@@ -35,6 +42,9 @@ class Command(DatabaseCommand):
         server = self._listen(host, port)
         self._allow(host, name)
         address = f"http://{name}:{getattr(server, 'effective_port', None) or server.effective_listen[0][1]}"
+        if settings.SITE_URL:
+            self.stdout.write(f"Listening on {address}/")
+            address = settings.SITE_URL
         self.stdout.write(f"Hazardlog is at {address}/\nIts data is in {settings.DATA_FOLDER}\n\n")
         if accounts:
             self.stdout.write(sign_in_table(accounts))
@@ -44,6 +54,7 @@ class Command(DatabaseCommand):
             self.stdout.write(f"Make the first account at {address}{reverse('first-account')}?key={setup_key()}")
         self.stdout.write("\nCtrl+C stops it.")
         self.stdout.flush()
+        call_command("clearsessions")
         connection.close()
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
         with nullcontext() if options["no_worker"] else supervised_worker():
@@ -59,8 +70,11 @@ class Command(DatabaseCommand):
                 port=port,
                 threads=8,
                 max_request_body_size=settings.MAX_REQUEST_BYTES,
-                # They are not trusted either way. Kept, they show that a request did not start on this machine.
-                clear_untrusted_proxy_headers=False,
+                # A browser holds up to six. Windows can watch 512 sockets.
+                connection_limit=480,
+                asyncore_use_poll=True,
+                ident="Hazardlog",
+                **_proxy_options(),
             )
         except (OSError, ValueError) as error:
             raise bad_input(f"Cannot listen on {host}, port {port}: {error}. Choose another with --port.") from error

@@ -1,0 +1,1 @@
+"""Django's PostgreSQL backend, with JSON stored as SQLite stores it."""

@@ -1,0 +1,1 @@
+from tests.site.provider import provider  # noqa: F401
