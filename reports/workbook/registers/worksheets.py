@@ -77,7 +77,7 @@ def hazop(records: Records, study: State) -> Register:
         Linked("causes", _("Causes"), DeviationCause, "deviation", Cause),
         Linked("consequences", _("Consequences"), DeviationConsequence, "deviation", Accident),
         Linked("safeguards", _("Safeguards"), DeviationSafeguard, "deviation", Measure),
-        *risk(records, Deviation, _("Class"), optional=not study["ranks_risk"]),
+        *risk(records, Deviation, _("Risk class"), optional=not study["ranks_risk"]),
         actions_column(),
         hazards_column(HazardOrigin, "source"),
         Field(Deviation, "comment"),
