@@ -73,7 +73,8 @@ def membership(user: User, address: str) -> tuple[Project, Role]:
     if not ref:
         return member.project, Role(member.role)
     request, until_answered = _visit.get()
-    if request.method not in ("GET", "HEAD", "OPTIONS"):
+    view = request.resolver_match and request.resolver_match.func
+    if request.method not in ("GET", "HEAD", "OPTIONS") and not getattr(view, "only_reads", False):
         raise PermissionDenied(_("A baseline cannot be changed."))
     request.baseline, project = until_answered.enter_context(baseline_openers[0](member.project, ref))
     return project, Role.VIEWER
@@ -117,6 +118,12 @@ def current_request() -> ProjectRequest | None:
 def address_today(request: ProjectRequest) -> str:
     """The same page outside the baseline."""
     return re.sub(r"(@|%40)[^/]*", "", request.get_full_path(), count=1)
+
+
+def only_reads(view: Any) -> Any:
+    """For a view that takes a POST only because its question is too long for an address. A baseline answers it."""
+    view.only_reads = True
+    return view
 
 
 def only_today(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:

@@ -30,7 +30,7 @@ site_api.register("tokens", TokenViewSet, "api-tokens")
 site_api.register("projects", ProjectViewSet, "api-projects")
 site_api.register("archives", archive.ArchiveLoadingViewSet, "api-archives")
 for viewset in [*_from_apps("api", "viewsets"), *viewsets_of_the_trail]:
-    project_api.register(viewset.route, viewset, f"api-{viewset.route}")
+    project_api.register(viewset.route, viewset, viewset.route_name())
 
 urlpatterns = [
     *site_urlpatterns,

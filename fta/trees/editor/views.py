@@ -23,7 +23,7 @@ from fta.trees.event_data import event_data
 from fta.trees.models import BasicEvent, FaultTree, Gate, GateInput
 from fta.trees.services import figures_of
 from fta.trees.services.network import offers_of
-from hazardlog.core.access import ProjectRequest, require_role
+from hazardlog.core.access import ProjectRequest, only_reads, require_role
 from hazardlog.core.changes import Change, changing
 from hazardlog.core.models import EDITORS, AuditEntry
 from hazardlog.core.views import posted
@@ -70,12 +70,14 @@ def _write(request: ProjectRequest, reason: str, write: Callable[[Change], tuple
     return {"change": change_id, "summary": summary, "ref": ref, "turned": moved}
 
 
+@only_reads
 @require_POST
 def view(request: ProjectRequest, pk: UUID) -> HttpResponse:
     """It only reads. It is a POST because the list of folded gates can be too long for an address."""
     return JsonResponse(TreeState(_tree(request, pk)).view(**_body(request, _Wanted)))
 
 
+@only_reads
 def drawing(request: ProjectRequest, pk: UUID) -> HttpResponse:
     return TreeState(_tree(request, pk)).download(request.POST.getlist("folded"))
 

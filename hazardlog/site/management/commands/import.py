@@ -30,6 +30,7 @@ class Command(DatabaseCommand):
         parser.add_argument("--json", action="store_true")
         parser.add_argument("--encoding", default="", help="of a text file that does not say, such as cp949")
         parser.add_argument("--answer", action="append", default=[], metavar="KEY=VALUE", help="answer a question")
+        parser.add_argument("--reason", default="", help="why; a change to a signed or closed record needs it")
         parser.add_argument("--user", help=f"the account to act as; by default the trail says “{NOBODY}”")
 
     def handle(self, **options: Any) -> None:
@@ -78,7 +79,7 @@ class Command(DatabaseCommand):
         plan = services.plan_for(upload, role)
         _check(upload.report, answers)
         if not options["dry_run"]:
-            services.apply(upload, user, role, plan=plan)
+            services.apply(upload, user, role, reason=options["reason"], plan=plan)
         made = options["project"] or not options["dry_run"]
         return {"project": project.slug if made else None} | dict(upload.report)
 

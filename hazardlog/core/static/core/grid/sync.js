@@ -79,7 +79,7 @@ export class Sync extends EventTarget {
     }
     const { status, type } = response;
     if (type === "opaqueredirect" || status === 401 || status === 403) throw new Trouble("signed-out");
-    throw new Trouble(status === 404 ? "no-access" : status > 501 ? "offline" : "server-error");
+    throw new Trouble(status === 404 ? "no-access" : status > 501 || status === 429 ? "offline" : "server-error");
   }
 
   // The page is closing. Whatever does not arrive is sent when it is next opened.
