@@ -8,6 +8,7 @@
     found = comparison.compare(project, baseline, None)  # None is today. Plain data: found.records, found.rates
 
 Inside `as_of`, `Chain` holds the baseline's length and head hash, and addresses lead to `/p/<slug>@<REF>/...`. There
-and under `/api/v1/projects/<slug>@<REF>/` only GET is answered, `request.baseline` is set and `as_of` is in force.
+and under `/api/v1/projects/<slug>@<REF>/` `request.baseline` is set, `as_of` is in force, and only GET is answered,
+except by a view marked `access.only_reads`.
 `as_of` and `compare` raise `core.verification.Tampered` rather than give what may not have been issued.
 """

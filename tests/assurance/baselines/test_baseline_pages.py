@@ -84,3 +84,13 @@ def test_the_api(chain, api, edit):
     assert found["rates"][0]["causes"][0]["input"]["record"]["id"] == str(chain.cable.pk)
     assert found["records"][0]["changes"][0]["new_words"][-1] == {"text": "burns", "changed": True}
     assert "before" in client.get(f"{root}/baselines/compare/?before=BL09").json()
+
+
+def test_a_tree_is_drawn_as_it_was_but_not_edited(chain, site, take, edit):
+    take()
+    edit(chain.cable, title="Renamed")
+    tree = f"/p/line@BL01/fault-trees/{chain.tree.pk}"
+    drawn = site().post(f"{tree}/editor/view/", {}, content_type="application/json")
+    for text in (drawn.text, site().post(f"{tree}/drawing/").text):
+        assert ("Cable shorts" in text, "Renamed" in text) == (True, False)
+    assert site().post(f"{tree}/editor/edit/", {}, content_type="application/json").status_code == 403
