@@ -18,7 +18,7 @@ from reports.models import SavedLayout
 class ExportForm(PageForm):
     baseline = forms.ChoiceField(label=_("Issue"), required=False)
     language = forms.ChoiceField(label=_("Language of the headings"), required=False, choices=settings.LANGUAGES)
-    layout = forms.ChoiceField(label=_("Layout"), required=False)
+    saved_layout = forms.ChoiceField(label=_("Layout"), required=False)
 
     def __init__(self, *args: Any, project: Project, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -26,7 +26,11 @@ class ExportForm(PageForm):
         baselines = [(each.ref, str(each)) for each in services.baselines_of(project)]
         fields["baseline"].choices = [("", _("As it stands today")), *baselines]
         layouts = [(each.name, each.name) for each in services.layouts_of(project)]
-        fields["layout"].choices = [("", _("All sheets and columns")), *layouts]
+        fields["saved_layout"].choices = [("", _("All sheets and columns")), *layouts]
+
+    def add_prefix(self, field_name: str) -> str:
+        """The address says `layout`, as the API does, but every form has a method of that name."""
+        return field_name.removeprefix("saved_")
 
 
 class LayoutForm(PageForm):

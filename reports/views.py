@@ -63,7 +63,8 @@ def export_page(request: ProjectRequest) -> HttpResponse:
 def download(request: ProjectRequest) -> HttpResponseBase:
     form = _form(request, request.GET)
     if form.is_valid():
-        choices = form.cleaned_data | ({"baseline": request.baseline.ref} if request.baseline else {})
+        choices = {form.add_prefix(name): value for name, value in form.cleaned_data.items()}
+        choices |= {"baseline": request.baseline.ref} if request.baseline else {}
         try:
             return attachment(
                 *services.workbook(request.project, request.user.username, log_query(request.GET), **choices)

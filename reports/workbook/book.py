@@ -199,7 +199,8 @@ class Book:
         target.alignment = Alignment(
             style.align or None, "top", wrap_text=style.wrap, indent=int(style.align == "right")
         )
-        target.number_format = style.format
+        # A space keeps a number off the text in the next cell.
+        target.number_format = style.format + ("_ " if style.align == "right" else "")
         target.quotePrefix = style.quoted
         if fill:
             target.fill = PatternFill("solid", fgColor=fill)

@@ -74,6 +74,8 @@ class Field(Column):
         self.heading = Heading(label or field_label(model, name) + unit, style, optional)
         if self.labels or self.kind.is_relation:
             self.heading = replace(self.heading, most=19)
+        elif name in ("title", "name"):
+            self.heading = replace(self.heading, least=24)
 
     def holder(self, records: Records, state: State) -> State | None:
         """The record that the field belongs to, given the row's."""

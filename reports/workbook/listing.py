@@ -56,7 +56,7 @@ def _width(heading: Heading, values: Sequence[Any]) -> float:
     if sizes[-1] > 20:
         width = max(width, min(sizes[-1] / 3, _WIDE), 14)
         tallest = max(lines_in(value, width) for value in values if isinstance(value, str))
-        width = min(_WIDEST, width * max(1, tallest / _COMFORTABLE_LINES))
+        width = min(max(_WIDEST, heading.least), width * max(1, tallest / _COMFORTABLE_LINES))
     return round(width if values else max(width, 12), 1)
 
 

@@ -47,9 +47,10 @@ def _entries(issue: Issue, after: int) -> Iterator[Row]:
 
 
 def write_trail(issue: Issue, about: str) -> None:
-    labels = (_("When"), _("Who"), _("What"), _("Kind of record"), _("Record"))
+    labels = (_("When"), _("Who"), _("What"), _("Kind of record"))
     wide = (_("Changed field"), _("Before"), _("After"), _("Reason"))
-    headings = [Heading(_("Entry"), NUMBER), *map(Heading, labels), *(Heading(label, least=24) for label in wide)]
+    headings = [Heading(_("Entry"), NUMBER), *map(Heading, labels), Heading(_("Record"), least=48)]
+    headings += [Heading(label, least=22) for label in wide]
     left_out = max(0, issue.chain.length - MOST_ENTRIES)
     note = _("The first {count} entries are left out. The project's archive holds them all.").format(count=left_out)
     rows = _entries(issue, left_out)
@@ -100,15 +101,23 @@ def write_changes(issue: Issue, about: str) -> None:
     found = compare(issue.records.project, last, issue.order.baseline)
     title = _("Changes since baseline {baseline}").format(baseline=last)
     rows = [row for each in found.records if issue.covers(each.record.id) for row in _differences(each)]
-    labels = (_("Kind of record"), _("Record"), _("What"), _("Linked record"), _("Changed field"), _("Before"), _("After"))
+    labels = (
+        _("Kind of record"),
+        _("Record"),
+        _("What"),
+        _("Linked record"),
+        _("Changed field"),
+        _("Before"),
+        _("After"),
+    )
     reference = Heading(_("Reference"), REFERENCE)
     notes = [] if rows else [_("No record has changed.")]
     sheet = listing(issue.book, _("Changes"), [reference, *map(Heading, labels)], rows, title=title, notes=notes)
     issue.lists(sheet, title, len(rows))
     if rows := [_moved(each) for each in found.rates if issue.covers(each.record.id)]:
         headings = [reference, Heading(_("Record"))]
-        headings += [Heading(_("Before"), RATE), Heading(_("Given as")), Heading(_("Verdict before"))]
-        headings += [Heading(_("After"), RATE), Heading(_("Given as")), Heading(_("Verdict after"))]
+        headings += [Heading(_("Before"), RATE), Heading(_("Unit of the figure")), Heading(_("Verdict before"))]
+        headings += [Heading(_("After"), RATE), Heading(_("Unit of the figure")), Heading(_("Verdict after"))]
         title = _("Rates and verdicts that moved since baseline {baseline}").format(baseline=last)
         sheet = listing(issue.book, _("Changed rates"), [*headings, Heading(_("Because of"))], rows, title=title)
         issue.lists(sheet, title, len(rows))

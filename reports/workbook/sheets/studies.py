@@ -18,7 +18,7 @@ from reports.workbook import charts
 from reports.workbook.book import HEADING, LABEL, PLAIN, SUBTITLE, Sheet
 from reports.workbook.cells import GENERAL, PERCENT, SCIENTIFIC, Cell
 from reports.workbook.issue import Issue
-from reports.workbook.listing import RATE, REFERENCE, Heading, Row, listing
+from reports.workbook.listing import NUMBER, RATE, REFERENCE, Heading, Row, listing
 
 MOST_TABLE_ROWS = 1000
 _COLUMNS, _WIDTH = 12, 14
@@ -28,7 +28,7 @@ def _figure(value: Any, unit: str = "") -> Any:
     if isinstance(value, bool):
         return _("Yes") if value else _("No")
     if not isinstance(value, int | float):
-        return say(value)
+        return "–" if value is None else say(value)
     if unit == results.FRACTION:
         return Cell(value, format=PERCENT)
     if isinstance(value, float) and value and not 1e-3 <= abs(value) < 1e9:
@@ -55,7 +55,8 @@ def _table(sheet: Sheet, labels: Sequence[str], rows: Iterable[Sequence[Any]]) -
         spans[tightest] += 1
     sheet.spread(*zip(labels, [HEADING] * len(labels), spans, strict=True))
     for row in rows:
-        sheet.spread(*zip(row, [PLAIN] * len(labels), spans, strict=True))
+        styles = [NUMBER if isinstance(value, Cell) else PLAIN for value in row]
+        sheet.spread(*zip(row, styles, spans, strict=True))
 
 
 def _facts(sheet: Sheet, pairs: Iterable[tuple[str, Any]]) -> None:

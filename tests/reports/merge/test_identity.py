@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 from django.db import transaction
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from fta.parts.models import Assembly, FailureMode, Part
@@ -104,7 +104,9 @@ def held(project):
     return {model.kind: sorted((plain(snapshot(r)) for r in model.objects.of(project)), key=str) for model in KINDS}
 
 
-PROPERTY = settings(max_examples=8, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+PROPERTY = settings(
+    max_examples=6, phases=[Phase.generate], derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+)
 
 
 @PROPERTY

@@ -61,7 +61,7 @@ def test_a_sheet_is_ready_to_read_and_print(w, project):
 def test_a_rate_just_under_its_limit_does_not_read_as_the_limit(w, project, write):
     with write() as change:
         change.update(w.part, supplier_rate=9.99996e-7)
-    assert exported(project)["Hazard log"].cell("H01", RATE).number_format == "0.00000E+00"
+    assert exported(project)["Hazard log"].cell("H01", RATE).number_format.startswith("0.00000E+00")
 
 
 def test_missing_data_is_never_zero(w, project, write):
