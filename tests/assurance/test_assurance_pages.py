@@ -201,3 +201,11 @@ def test_waiving_in_the_api(world, api, edit):
     assert client.post(f"{API}waivers/", body | {"subject": uuid4(), "justification": "x"}).status_code == 400
     assert client.post(f"{API}waivers/", body | {"justification": "In the contract"}).status_code == 201
     assert client.get(f"{API}checks/").data["passed"] is True
+
+
+def test_in_korean(world, signs, edit, site):
+    signs(world.hazard, "prepared")
+    edit(world.hazard, owner="")
+    page = site().get(world.hazard.get_absolute_url(), headers={"accept-language": "ko"}).text
+    for words in ("서명 재확인 필요", "담당자가 없습니다.", "서명 후 바뀐 내용"):
+        assert words in page

@@ -27,7 +27,7 @@ class FindingViewSet(RecordViewSet):
     model = Finding
     filters = FindingFilter
     http_method_names = ["get", "post", "patch", "head", "options"]
-    restore = None  # type: ignore[assignment]
+    restore = None
 
     @extend_schema(request=FindingStepSerializer)
     @action(detail=True, methods=["post"])
@@ -44,4 +44,4 @@ class ReplyViewSet(RecordViewSet):
 
     model = Reply
     http_method_names = ["get", "head", "options"]
-    restore = None  # type: ignore[assignment]
+    restore = None

@@ -131,7 +131,7 @@ class SignatureViewSet(RecordViewSet):
     model = Signature
     serializer_class = SignatureSerializer
     http_method_names = ["get", "post", "delete", "head", "options"]
-    restore = None  # type: ignore[assignment]
+    restore = None
 
     def get_queryset(self) -> models.QuerySet[Any]:
         return super().get_queryset().select_related("suspicion")

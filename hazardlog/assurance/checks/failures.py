@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.urls import reverse
+from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 
 from hazardlog.assurance.content import content
@@ -57,12 +58,17 @@ class Failure:
 
     clause: str
     subject: Record
-    text: str
+    said: str | Promise
     place: str = "edit"
     facts: Any = None
     waiver: Waiver | None = None
     #: The last waiver of this clause for this subject, if it no longer holds.
     lapsed: Waiver | None = None
+
+    @property
+    def text(self) -> str:
+        """Translated only when it is read: a page shows a hundred of a large project's many thousand."""
+        return str(self.said)
 
     @property
     def number(self) -> int:

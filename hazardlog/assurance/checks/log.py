@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from django.db.models import Exists, OuterRef
 from django.utils import translation
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
 from hazardlog.assurance.checks.failures import Failure
 from hazardlog.assurance.checks.scope import Scope
@@ -65,8 +65,8 @@ def scores(scope: Scope) -> Iterator[Failure]:
         reduced = before and after and first != last and matrix.classes.index(after) >= matrix.classes.index(before)
         if reduced and hazard.pk not in measures:
             text = _("Its risk goes from {before} to {after} with no measure.")
-            text = text.format(before=matrix.score(*first), after=matrix.score(*last))
-            yield Failure("reduction", hazard, text, "#hazard-measure")
+            said = text.format(before=matrix.score(*first), after=matrix.score(*last))
+            yield Failure("reduction", hazard, said, "#hazard-measure")
 
 
 def principles(scope: Scope) -> Iterator[Failure]:
@@ -116,8 +116,8 @@ def undesirable_risks(scope: Scope) -> Iterator[Failure]:
             text = _("Its risk is undesirable, and nobody has accepted it by name.")
             yield Failure("acceptance", hazard, text, "accept", risk.code)
         elif hazard.accepted_risk != residual_risk(hazard, matrix):
-            text = _("Its residual risk has changed since {name} accepted it.").format(name=hazard.accepted_by)
-            yield Failure("acceptance", hazard, text, "accept", risk.code)
+            said = _("Its residual risk has changed since {name} accepted it.").format(name=hazard.accepted_by)
+            yield Failure("acceptance", hazard, said, "accept", risk.code)
 
 
 def conditions(scope: Scope) -> Iterator[Failure]:

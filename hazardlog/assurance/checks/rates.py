@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from uuid import UUID
 
+from django.utils.functional import lazy
 from django.utils.translation import gettext as _
 
 from fta.parts.models import Assembly
@@ -17,11 +18,18 @@ from hazardlog.assurance.checks.scope import Scope
 from hazardlog.core.batches import batches
 from hazardlog.core.translation import say
 from hazardlog.hazards.display import figure_text, target_text
-from hazardlog.hazards.models import Verdict
+from hazardlog.hazards.models import Standing, Verdict
 
 
 def _rounded(value: float | None) -> str:
     return "" if value is None else f"{value:.5e}"
+
+
+def _verdict_and_cause(standing: Standing) -> str:
+    return f"{standing}: {say(standing.cause)}"
+
+
+_unjudged = lazy(_verdict_and_cause, str)
 
 
 def _targets(scope: Scope) -> Iterator[Failure]:
@@ -35,7 +43,7 @@ def _targets(scope: Scope) -> Iterator[Failure]:
         elif standing.verdict in (Verdict.CANNOT_BE_JUDGED, Verdict.OUT_OF_DATE):
             clause = "current" if standing.verdict == Verdict.OUT_OF_DATE else "target"
             place = "#verdict" if hazard.rate_source_id else "edit#id_rate_source"
-            yield Failure(clause, hazard, f"{standing}: {say(standing.cause)}", place, facts)
+            yield Failure(clause, hazard, _unjudged(standing), place, facts)
     missed = Assembly.objects.exclude(result__verdict__in=[Verdict.MET, Verdict.NO_TARGET])
     for assembly in scope.records(missed.filter(result__isnull=False).select_related("result")):
         result = assembly.result

@@ -60,7 +60,7 @@ class Report:
 def _failures(scope: Scope, numbers: Collection[int]) -> list[Failure]:
     failures = [failure for number in numbers for check in _CHECKS[number] for failure in check(scope)]
     waivers = defaultdict(list)
-    for waiver in scope.rows(Waiver.objects.all(), "subject", {failure.subject.pk for failure in failures}):
+    for waiver in scope.rows(Waiver.objects.all(), "subject", (failure.subject.pk for failure in failures)):
         waivers[waiver.subject_id, waiver.clause].append(waiver)
     for failure in failures:
         if failure.waivable and (given := waivers.get((failure.subject.pk, failure.clause))):

@@ -16,6 +16,7 @@ from hazardlog.hazards.models import Hazard, HazardAssumption, HazardMeasure, Ha
 from hazardlog.hazards.services.matrix import matrix_of
 
 _SHARED: dict[str, Any] = {"measure": HazardMeasure, "assumption": HazardAssumption, "srac": HazardSrac}
+_UNREAD = [f"standing__{name}" for name in ("method", "warnings", "inputs_hash", "software_version", "peak_rate")]
 
 
 class Scope:
@@ -37,7 +38,7 @@ class Scope:
     @cached_property
     def hazards(self) -> list[Hazard]:
         if self.chosen is None:
-            return list(Hazard.objects.of(self.project).select_related("standing"))
+            return list(Hazard.objects.of(self.project).select_related("standing").defer(*_UNREAD))
         return [hazard for hazard in self.chosen if not hazard.retired]
 
     @cached_property
@@ -50,7 +51,7 @@ class Scope:
         if self.whole:
             yield from records.filter(project=self.project, retired=False)
         else:
-            for some in batches(ids):
+            for some in batches(set(ids)):
                 yield from records.filter(retired=False, **{f"{name}__in": some})
 
     def ends(self, link: type[Record], name: str) -> dict[UUID, list[UUID]]:
@@ -64,7 +65,7 @@ class Scope:
 
     @cached_property
     def feeds(self) -> Feeds:
-        sources = {hazard.rate_source_id for hazard in self.active} - {None}
+        sources = {hazard.rate_source_id for hazard in self.active if hazard.rate_source_id}
         return Feeds(dict(IndexEntry.objects.filter(pk__in=sources).values_list("pk", "kind")))
 
     def ids(self, kind: str) -> Iterator[UUID]:

@@ -37,8 +37,8 @@ def _affected(change: Change) -> set[UUID]:
             names = holders(model)
             for row in model.objects.filter(pk__in=ids).order_by().values_list(*names) if names else ():
                 (hazards if model is Signature else wholes).update(filter(None, row))
-    for ids, kinds in ((touched, [True, False]), (wholes, [True])):
-        for some in batches(ids):
+    for sought, kinds in ((touched, [True, False]), (wholes, [True])):
+        for some in batches(sought):
             found = Covered.objects.filter(record_id__in=some, whole__in=kinds)
             hazards.update(found.values_list("hazard", flat=True).distinct())
     return hazards

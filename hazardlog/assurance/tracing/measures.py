@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from uuid import UUID
+
 from django.utils.translation import gettext_lazy as _
 
 from hazardlog.assurance.checks.worksheets import unlogged_deviations
@@ -31,7 +34,7 @@ def trace_measures(project: Project, backward: bool) -> Trace:
         start, texts = {"origin": origins.get(pk, []), "hazard": [pk]}, {"origin": origin}
         for measure in measures.get(pk, ()):
             used.add(measure)
-            records = {**start, "measure": [measure], "evidence": evidence.get(measure, [])}
+            records: dict[str, Sequence[UUID]] = {**start, "measure": [measure], "evidence": evidence.get(measure, [])}
             lines.append(
                 Line(records, texts | {"requirement": requirements[measure]}).noting(origin="no-origin", **carried)
             )

@@ -164,7 +164,7 @@ def my_sign_offs(request: ProjectRequest, project: Project) -> dict[str, Any] | 
     if request.role not in signing.SIGNERS:
         return None
     hazards, me = Hazard.objects.of(project), {"project": project, "signer": request.user.username}
-    lists = [
+    lists: list[tuple[Any, Any, Any]] = [
         (
             _("Your signature is suspect"),
             SUSPECT,

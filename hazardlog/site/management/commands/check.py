@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import json
-from argparse import ArgumentParser
 from typing import Any
 
 from django.apps import apps
-from django.core.management import CommandError
+from django.core.management import CommandError, CommandParser
 from django.core.management.commands import check
 
 from hazardlog.assurance.api.checks import CheckFailureSerializer, CheckReportSerializer
@@ -24,14 +23,14 @@ class Command(check.Command):
         "With no PROJECT, or with --deploy, it checks the installation instead."
     )
 
-    def add_arguments(self, parser: ArgumentParser) -> None:
+    def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
         parser.add_argument("--json", action="store_true", help="Print the project's results as one JSON value.")
         for argument in parser._actions:
             if argument.dest == "args":
                 argument.metavar, argument.help = "PROJECT", "The project's short name."
 
-    def handle(self, *names: str, **options: Any) -> None:
+    def handle(self, *names: Any, **options: Any) -> None:
         if not options["json"] and (any(options[name] for name in _DJANGOS_OPTIONS) or self._are_apps(names)):
             super().handle(*names, **options)
             return
