@@ -149,12 +149,13 @@ class Change:
     @contextmanager
     def attempt(self) -> Iterator[None]:
         """A step that is undone alone if it fails, so that the change can go on without it."""
-        head = self._chain.length, self._chain.head
+        # `follow` forgets what was touched, and its work is undone with the step.
+        head = self._chain.length, self._chain.head, self._touched
         try:
             with transaction.atomic():
                 yield
         except BaseException:
-            self._chain.length, self._chain.head = head
+            self._chain.length, self._chain.head, self._touched = head
             self.memo.clear()
             raise
 

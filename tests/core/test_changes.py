@@ -97,6 +97,15 @@ def test_a_failed_attempt_and_a_rehearsal_leave_the_chain_whole(project, users, 
     assert verify(project).faults == []
 
 
+def test_results_still_follow_the_writes_before_a_failed_attempt(write, make):
+    hazard = make(Hazard, title="One")
+    with write() as change:
+        change.update(hazard, sil=2)
+        with pytest.raises(ValidationError), change.attempt():
+            change.update(hazard, status="closed")
+    assert fresh(hazard).standing.limit == 1e-6
+
+
 def test_a_reference_is_never_used_again(write, make):
     first = make(Hazard, title="One")
     make(Hazard, title="Given by hand", ref="H02")
