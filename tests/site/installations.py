@@ -52,7 +52,7 @@ def installation(kind, folder):
 def start(folder, *arguments, **variables):
     """The real command, with the real settings."""
     variables = os.environ | {"HAZARDLOG_DATA": str(folder), "DATABASE_URL": ""} | variables
-    variables.pop("DJANGO_SETTINGS_MODULE", None)
+    variables = {name: value for name, value in variables.items() if not name.startswith("DJANGO_")}
     command = [sys.executable, str(ROOT / "manage.py"), *arguments]
     return subprocess.Popen(command, env=variables, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8")
 

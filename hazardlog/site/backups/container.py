@@ -57,14 +57,15 @@ class Backup:
         return found
 
     def _check(self, name: str) -> None:
+        digest = hashlib.sha256()
         try:
-            with self.file.open(name) as member:
-                digest = hashlib.file_digest(member, "sha256").hexdigest()
+            for chunk in self.chunks(name):
+                digest.update(chunk)
         except KeyError:
             raise InputError(f"the backup is damaged: {name} is missing.") from None
         except _DAMAGE as error:
             raise InputError(f"the backup is damaged: {name} cannot be read ({error}).") from error
-        if digest != self.manifest["files"].get(name):
+        if digest.hexdigest() != self.manifest["files"].get(name):
             raise InputError(f"the backup is damaged: {name} is not as it was written.")
 
     def lines(self, table: str) -> Iterator[bytes]:

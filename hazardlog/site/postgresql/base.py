@@ -22,5 +22,5 @@ class DatabaseOperations(operations.DatabaseOperations):
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
-    data_types = {**base.DatabaseWrapper.data_types, "JSONField": _json_column}
+    data_types: dict[str, Any] = {**base.DatabaseWrapper.data_types, "JSONField": _json_column}
     ops_class = DatabaseOperations

@@ -8,7 +8,8 @@ from hazardlog.assurance.baselines.archive.format import Unreadable
 from hazardlog.assurance.baselines.archive.reading import open_archive
 from hazardlog.assurance.baselines.archive.recalculation import result_faults
 from hazardlog.core.models import Project
-from hazardlog.core.verification import verify
+from hazardlog.core.verification import Verification
+from hazardlog.site.backups.restoring import verify_projects
 from hazardlog.site.management.base import DatabaseCommand, bad_input
 
 
@@ -28,16 +29,10 @@ class Command(DatabaseCommand):
         if faults := self._archive(file) if file else self._projects():
             raise CommandError(f"Verification failed. Faults: {faults}.", returncode=1)
 
-    def _report(self, name: str, faults: list[str], entries: int, head: str) -> int:
-        for line in faults or [f"verified, {entries} entries, head {head}"]:
-            self.stdout.write(f"{name}: {line}")
-        return len(faults)
-
     def _projects(self) -> int:
         if not Project.objects.exists():
             self.stdout.write("There are no projects to verify.")
-        verified = ((project.slug, verify(project)) for project in Project.objects.all())
-        return sum(self._report(slug, found.faults, found.entries, found.head) for slug, found in verified)
+        return self.report_verification(verify_projects())
 
     def _archive(self, path: Path) -> int:
         try:
@@ -48,7 +43,8 @@ class Command(DatabaseCommand):
             raise bad_input(f"{path}: {error.strerror}.") from error
         except Unreadable as error:
             raise bad_input(f"{path}: {error}") from error
-        faults = self._report(path.name, archive.faults + wrong, len(archive.entries), archive.manifest["head"])
+        found = Verification(len(archive.entries), archive.manifest["head"], archive.faults + wrong)
+        faults = self.report_verification({path.name: found})
         if not faults:
             counts = len(archive.records), len(archive.baselines), len(archive.evidence)
             self.stdout.write("Records: {}. Baselines: {}. Evidence files: {}.".format(*counts))
