@@ -33,9 +33,9 @@ _YES_NO = {"true": True, "y": True, "x": True, "1": True, "false": False, "n": F
 
 
 def same(one: Any, other: Any) -> bool:
-    """A spreadsheet keeps 15 digits of a number."""
+    """A spreadsheet keeps 15 digits of a number, and an .ods file no more than 20 decimals."""
     if isinstance(one, float) and isinstance(other, float):
-        return math.isclose(one, other, rel_tol=2e-14)
+        return math.isclose(one, other, rel_tol=2e-14, abs_tol=min(1e-20, abs(one) * 1e-4))
     return bool(one == other or (one in (None, "") and other in (None, "")))
 
 

@@ -196,9 +196,7 @@ class Book:
         fill, ink = TONES[style.tone]
         ink, underline = ("0B57A8", "single") if style.linked else (ink, None)
         target.font = Font(self.font, style.size, style.bold, color=ink, underline=underline)  # type: ignore[arg-type]
-        target.alignment = Alignment(
-            style.align or None, "top", wrap_text=style.wrap, indent=int(style.align == "right")
-        )
+        target.alignment = Alignment(style.align or None, "top", wrap_text=style.wrap)
         # A space keeps a number off the text in the next cell.
         target.number_format = style.format + ("_ " if style.align == "right" else "")
         target.quotePrefix = style.quoted

@@ -27,7 +27,11 @@ def comparable(value: Any) -> str:
 
 def mark_of(text: str, numeric: bool = False) -> str:
     """A short checksum of a derived cell. Results are not in the audit trail, so only this can tell of an edit."""
-    text = f"{float(text):.8e}" if numeric else " ".join(text.split())
+    if numeric:
+        # An .ods file keeps 20 decimals of all but the tiniest numbers.
+        number = float(text)
+        text = f"{round(number, 20) if abs(number) > 1e-15 else number:.8e}"
+    text = " ".join(text.split())
     return f"{zlib.crc32(text.encode(errors='replace')) & 0xFFFF:04x}"
 
 

@@ -171,7 +171,7 @@ def zipfile_with(data, old, new):
 def test_a_long_text_can_be_edited_but_is_never_cut(w, project, write, back):
     with write() as change:
         change.update(w.one, description=LONG)
-    book = exported(project)
+    book = exported(project, layout={"hazards": None})
     rest = book["Long texts"]
     rest[rest.sheet.max_row, "Text"] += " and more"
     back(book)
