@@ -1,6 +1,6 @@
 """Exporting 10,000 hazards, against openpyxl's write-only mode on the same cells.
 
-python benchmarks/workbook.py [HAZARDS]
+python benchmarks/workbook.py [HAZARDS [RUNS]]
 """
 
 import io
@@ -63,6 +63,7 @@ def main() -> int:
     from reports.workbook.exporting import export
 
     count = int(sys.argv[1]) if sys.argv[1:] else 10_000
+    runs = int(sys.argv[2]) if sys.argv[2:] else 3
     project, user, _client = new_project("Large")
     fill(project, user, count)
     content = export(project).content
@@ -80,7 +81,7 @@ def main() -> int:
 
     cells = sum(value is not None for rows in sheets for row in rows for value in row)
     print(f"{count:,} hazards: {sum(map(len, sheets)):,} rows, {cells:,} filled cells, {len(content) / 2**20:.1f} MB")
-    holds = report("Export against unstyled write-only", *timed(plainly, lambda: export(project), runs=3), limit=2)
+    holds = report("Export against unstyled write-only", *timed(plainly, lambda: export(project), runs=runs), limit=2)
     if sys.platform == "linux":
         context = multiprocessing.get_context("spawn")
         answer = context.Queue()

@@ -25,7 +25,8 @@ def _ref_for(merge: Merge, line: Line) -> str:
     undone = merge.here.all(model).get(line.id)
     if undone or (line.ref and fold(line.ref) not in merge.refs and len(line.ref) <= _LONGEST_REF):
         return undone["ref"] if undone else line.ref
-    ref = merge.next_ref(line.register.parent["hazard_prefix"] if line.register.key == "pha" else model.prefix)
+    sheet = line.register.parent if model is Hazard else None
+    ref = merge.next_ref(sheet["hazard_prefix"] if sheet else model.prefix)
     if line.ref:
         merge.warn(line, Message("The reference {taken} is not free, so this becomes {ref}.", taken=line.ref, ref=ref))
     return ref

@@ -57,24 +57,24 @@ def _ordered(steps: list[Step]) -> list[Step]:
     return list(ordered)
 
 
-def _write(step: Step, item: Item) -> Write:
+def _write(step: Step) -> Write:
     values: dict[str, Any] = {name: value for name, value in step.values.items() if not name.startswith(EXTRA)}
     if extra := {name.removeprefix(EXTRA): value for name, value in step.values.items() if name.startswith(EXTRA)}:
         values["extra"] = extra
-    return Write(step.action, step.model, UUID(step.id), values, item)
+    return Write(step.action, step.model, UUID(step.id), values, Item([step.line.place] if step.line else [], "", ""))
 
 
-def _put(plan: Plan, step: Step, item: Item) -> None:
+def _put(plan: Plan, step: Step) -> None:
     if step.call:
         plan.last.append(step.call)
     else:
-        plan.writes.append(_write(step, item))
+        plan.writes.append(_write(step))
 
 
 def _carry_out(merge: Merge, change: Change, steps: list[Step]) -> None:
     plan = replace(merge.plan, writes=[], first=[], last=[])
     for step in steps:
-        _put(plan, step, Item([step.line.place] if step.line else [], "", ""))
+        _put(plan, step)
     with change.attempt():
         carry_out(change, plan, merge.source.name)
 
@@ -150,6 +150,14 @@ def _of_rows_that_stay(steps: list[Step]) -> list[Step]:
     ]
 
 
+def _show(item: Item, step: Step) -> None:
+    for shown in step.shown.values():
+        if item.outcome != CREATED:
+            item.differs(shown.label, shown.old, shown.new)
+        elif shown.new != item.label:
+            item.summary.append((shown.label, shown.new))
+
+
 def finish(merge: Merge) -> None:
     steps = _ordered(_of_rows_that_stay(merge.steps))
     if steps:
@@ -165,12 +173,9 @@ def finish(merge: Merge) -> None:
             items[line.id].outcome = CREATED
     for step in steps:
         item = items.get(step.line.id) if step.line else None
-        _put(plan, step, replace(item, places=[step.line.place]) if item and step.line else Item([], "", ""))
-        for shown in step.shown.values() if item else ():
-            if item.outcome != CREATED:
-                item.differs(shown.label, shown.old, shown.new)
-            elif shown.new != item.label:
-                item.summary.append((shown.label, shown.new))
+        _put(plan, step)
+        if item:
+            _show(item, step)
     _attach_records(plan)
     others = [item.outcome for item in plan.items if not item.main]
     if CREATED in others or CHANGED in others:

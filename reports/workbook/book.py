@@ -81,7 +81,8 @@ class Sheet:
 
     def spread(self, *parts: tuple[Any, Style, int], height: float = 0) -> int:
         """A row of (value, style, the number of columns that it spans)."""
-        values, styles, widths = [], [], []
+        values: list[Any] = []
+        styles, widths = [], []
         for value, style, span in parts:
             first = len(values)
             if span > 1:

@@ -23,7 +23,7 @@ _HANDOVER = ("receiver", "receiver_accepted_by", "receiver_accepted_on", "receiv
 def risk(records: Records, model: Model, label: str, stem: str = "", optional: bool = False) -> list[Column]:
     def risk_class(state: State) -> Cell | None:
         found = records.matrix.classify(state[f"{stem}severity"], state[f"{stem}frequency"])
-        return found and Cell(str(found), found.colour)
+        return Cell(str(found), found.colour) if found else None
 
     scores = [Score(model, stem + name, optional=optional) for name in ("severity", "frequency")]
     return [*scores, Derived(f"{stem}class", label, risk_class, optional=optional)]
@@ -96,7 +96,7 @@ def log(records: Records) -> Register:
 
     def sign_off(state: State) -> Cell | None:
         found = records.sign_offs.get(state["id"])
-        return found and Cell(found.label, found.tone)
+        return Cell(found.label, found.tone) if found else None
 
     columns = [
         Field(m.Hazard, "title"),

@@ -42,7 +42,7 @@ def _entries(issue: Issue, after: int) -> Iterator[Row]:
                 continue
             name = " – ".join(records.name(str(end)) for end in ((parent, other) if kind in links else (pk,)))
             start = [seq, at, user, actions[action], nouns[kind], name]
-            for change in [(c.label, c.old, c.new) for c in changed.get(seq, ())] or [(None, None, None)]:
+            for change in [(c.label, c.old, c.new) for c in changed.get(seq, ())] or [("", "", "")]:
                 yield "", [*start, *change, reason, meeting and records.named(str(meeting))[1]]
 
 

@@ -79,7 +79,7 @@ def _results(issue: Issue, about: str, subjects: list[Any], found: Found, cut_se
         # A figure that cannot be judged is left out, as it is on the hazard.
         mean, demand = rate.mean_rate.value, rate.mean_probability.value
         band = band_of(mean) if mean else None
-        notes = [rate.mean_rate.cause, rate.mean_probability.cause, *rate.warnings]
+        notes: list[Any] = [rate.mean_rate.cause, rate.mean_probability.cause, *rate.warnings]
         notes += [_("The figures are upper bounds.")] if result and not result.exact else []
         count = cut_sets[subject.pk].count if subject.pk in cut_sets else None
         values = [
