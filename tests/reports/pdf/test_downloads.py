@@ -106,3 +106,7 @@ def test_the_minutes_hold_the_meeting_as_it_ended(make, start, end, write, site,
         == []
     )
     assert "Draft" not in paper and "Renamed later" not in paper
+
+
+def test_the_export_page_offers_the_report(site):
+    assert f'href="{PAGE}pdf/"' in site("viewer").get("/p/line/export/").text
