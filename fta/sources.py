@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from uuid import UUID
 
 from hazardlog.core.messages import Message
+from hazardlog.core.units import format_exact
 
 
 @dataclass(frozen=True)
@@ -24,12 +26,34 @@ class OfferedRate:
     #: Mean probability of failure on demand, for a source that has one.
     probability: float | None = None
     mttr: float | None = None
+    #: Hours, where `undetected` and `detected` failures take another time to repair than `mttr`, the mean over all.
+    undetected_mttr: float | None = None
+    detected_mttr: float | None = None
     cause: Message | None = None
     #: Where the figure comes from, in one line.
     origin: Message | None = None
     warnings: Sequence[Message] = ()
     #: Hours. A figure that is a mean over a mission of its own holds only so long; the taker refuses a longer one.
     valid_for: float | None = None
+    #: The figure is higher early in that mission, so its mean is too low for a shorter one too.
+    falling: bool = False
+
+    def mission_fault(self, source: str, mission_time: float | None) -> Message | None:
+        """Why the figure must not be used over this mission."""
+        if self.valid_for is None or not mission_time or math.isclose(mission_time, self.valid_for, rel_tol=1e-12):
+            return None
+        values = {"source": source, "limit": format_exact(self.valid_for), "mission": format_exact(mission_time)}
+        if mission_time > self.valid_for:
+            return Message(
+                "The figure of {source} holds for a mission of up to {limit} h, not for {mission} h.", **values
+            )
+        if self.falling:
+            return Message(
+                "The figure of {source} falls with time, so its mean over {limit} h is too low for a mission of "
+                "{mission} h. Give both the same mission time.",
+                **values,
+            )
+        return None
 
 
 class RateSource:

@@ -21,6 +21,7 @@ from fta.engine.model import Event, Gate, Model, listed
 from fta.engine.results import Result
 from fta.engine.search import crossing, rounded_down
 from hazardlog.core.messages import InputError, Message
+from hazardlog.core.sil import RATE_LIMITS, band_of
 
 _ROUNDING = 1e-9
 _LEAST_RATE = 1e-40
@@ -53,10 +54,6 @@ class Apportionment:
     met: bool
     model: Model
     warnings: tuple[Message, ...] = ()
-
-
-def sil_band(rate: float) -> int:
-    return sum(rate < limit * (1 - _ROUNDING) for limit in (1e-5, 1e-6, 1e-7, 1e-8))
 
 
 def _rate_of(event: Any, mission_time: float) -> float:
@@ -270,14 +267,14 @@ def apportion(
         found[name] = rate, apportioner.probability(event) if known else None, own
     found[top] = target, results[top].mean_probability, False
     allocations = {
-        name: Allocation(rate, sil_band(rate) if rate else None, q, own) for name, (rate, q, own) in found.items()
+        name: Allocation(rate, band_of(rate) if rate else None, q, own) for name, (rate, q, own) in found.items()
     }
     warnings = list(results[top].warnings)
     if blank and not assumed:
         warnings.append(
             Message("Having no data, these are taken to stay failed all mission: {names}.", names=listed(blank))
         )
-    if strict := [name for name, rate in rates.items() if rate < 1e-9]:
+    if strict := [name for name, rate in rates.items() if rate < RATE_LIMITS[4] / 10]:
         warnings.append(Message("These rates are below the SIL 4 band: {names}.", names=listed(strict)))
     reached = results[top].mean_rate
     met = reached is not None and reached <= target * (1 + 100 * _ROUNDING)

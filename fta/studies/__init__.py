@@ -16,7 +16,8 @@ A result is a dictionary that `json.dumps` accepts. Its labels and sentences are
     tables     [{key, title, columns: [{key, label, unit, values}]}]; `result.rows(result, key)` gives rows
     plots      [{key, title, x, y: {key, label, unit, log}, series: [{label, x, y}], bands: [{label, low, high}]}]
     warnings   [Message]
-    chain      {mean_rate, mean_rate_cause, mean_probability, mean_probability_cause, peak_rate, mission_time, basis}
+    chain      {mean_rate, mean_rate_cause, mean_probability, mean_probability_cause, peak_rate, mission_time,
+               falling, basis}
 
 Units are "/h", "h", "ms", "fraction" (shown as per cent), "probability" or ""; `result.format_value` writes a value.
 
@@ -24,5 +25,6 @@ Units are "/h", "h", "ms", "fraction" (shown as per cent), "probability" or ""; 
 hour: the mean of w / (1 - Q), as for a fault tree. `mean_probability` is the mean probability of failure on demand.
 Where one is None, its `_cause` says why. `basis` says what was counted as dangerous. Where `mission_time` is set, both
 are means over that time, and a fault tree with a longer mission must not use them: a redundant system's rate grows
-as it ages. Where it is None, they hold for any mission.
+as it ages. With `falling`, a shorter mission would have a higher mean, and must not use them either. Where
+`mission_time` is None, they hold for any mission.
 """

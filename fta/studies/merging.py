@@ -5,13 +5,20 @@ from __future__ import annotations
 from typing import Any
 
 # What tells a row from its neighbours. Rows are matched only while nobody has added, removed, moved or renamed one.
-_IDENTITY = ("name", "from", "to")
+_IDENTITY = ("name", "from", "to", "same_as")
+
+
+def _row_name(row: dict[str, Any]) -> list[Any]:
+    """A group that has no name is known by what is in it."""
+    name = [row.get(key) for key in _IDENTITY]
+    return name if any(name) else [_row_names(row[key]) for key in sorted(row) if isinstance(row[key], list)]
 
 
 def _row_names(rows: list[Any]) -> list[Any] | None:
     if not all(isinstance(row, dict) for row in rows):
         return None
-    return [[row.get(key) for key in _IDENTITY] for row in rows]
+    names = [_row_name(row) for row in rows]
+    return names if len(set(map(repr, names))) == len(names) else None
 
 
 def merged(base: Any, mine: Any, theirs: Any) -> tuple[Any, bool]:

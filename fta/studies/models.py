@@ -133,6 +133,7 @@ class StudyResult(models.Model):
             origin=self.brief["method"],
             warnings=self.brief["warnings"],
             valid_for=chain["mission_time"],
+            falling=chain.get("falling", False),
         )
 
     def hazard_rate(self) -> RateResult:

@@ -142,6 +142,7 @@ class Report:
         basis: Message | None = None,
         peak_rate: float | None = None,
         mission_time: float | None = None,
+        falling: bool = False,
     ) -> Result:
         """The result. `rate` and `probability` are what the live chain may use, or the cause why it may not."""
         chain: dict[str, Any] = {}
@@ -149,6 +150,7 @@ class Report:
             chain[key] = None if isinstance(value, Message) else settled(value)
             chain[f"{key}_cause"] = value if isinstance(value, Message) else None
         chain["peak_rate"] = None if peak_rate is None else settled(peak_rate)
+        chain["falling"] = falling
         self._parts["warnings"] = list(dict.fromkeys(self._parts["warnings"]))
         return {**self._result, **self._parts, "chain": {**chain, "mission_time": mission_time, "basis": basis}}
 

@@ -29,7 +29,6 @@ from fta.engine import (
 )
 from fta.sources import OfferedRate
 from hazardlog.core.messages import InputError, Message
-from hazardlog.core.units import format_exact
 
 if TYPE_CHECKING:
     from fta.trees.models import BasicEvent
@@ -77,16 +76,9 @@ def factor_clash(event: BasicEvent, offer: OfferedRate) -> InputError | None:
     return InputError(message, "dangerous_fraction" if event.coverage is None else "coverage")
 
 
-def too_long(event: BasicEvent, offer: OfferedRate | None, mission_time: float | None) -> InputError | None:
-    if not (offer and offer.valid_for is not None and mission_time and mission_time > offer.valid_for * (1 + 1e-12)):
-        return None
-    message = Message(
-        "The figure of {source} holds for a mission of up to {limit} h, not for {mission} h.",
-        source=source_name(event),
-        limit=format_exact(offer.valid_for),
-        mission=format_exact(mission_time),
-    )
-    return InputError(message, "source")
+def wrong_mission(event: BasicEvent, offer: OfferedRate | None, mission_time: float | None) -> InputError | None:
+    fault = offer.mission_fault(source_name(event), mission_time) if offer else None
+    return InputError(fault, "source") if fault else None
 
 
 def source_name(event: BasicEvent) -> str:
@@ -139,11 +131,19 @@ def _failure(event: BasicEvent, offer: OfferedRate | None, rate: Any, repair: fl
     return Unrepaired(rate)
 
 
+def _repair_times(event: BasicEvent, offer: OfferedRate | None) -> list[float | None]:
+    """Of the undetected and the detected failures. Safe failures that are quickly mended must not shorten them."""
+    if offer is None or event.repair_time is not None:
+        return [event.repair_time] * 2
+    own = (None, None) if has_own_factors(event) else (offer.undetected_mttr, offer.detected_mttr)
+    return [offer.mttr if hours is None else hours for hours in own]
+
+
 def _complete(event: BasicEvent, data: EventData) -> EventData:
     offer = data.offer
     total, undetected, detected = _rates(event, offer) if "rate" in FIELDS[event.law] else (None, None, None)
-    repair = offer.mttr if offer and event.repair_time is None else event.repair_time
-    values: dict[str, Any] = {"failure": _failure(event, offer, undetected, repair)}
+    hidden_repair, repair = _repair_times(event, offer)
+    values: dict[str, Any] = {"failure": _failure(event, offer, undetected, hidden_repair)}
     if event.detected == "repaired":
         if detected is None or not repair:
             raise _lacking(event, offer, Message("repair time") if detected is not None else Message("detected rate"))
@@ -161,7 +161,7 @@ def event_data(event: BasicEvent, offer: OfferedRate | None, mission_time: float
         return EventData(House(event.ref, event.state))
     data = EventData(Event(event.ref, undeveloped=event.type == "undeveloped"), offer)
     try:
-        if error := too_long(event, offer, mission_time):
+        if error := wrong_mission(event, offer, mission_time):
             raise error
         return _complete(event, data)
     except InputError as error:

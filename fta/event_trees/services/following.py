@@ -11,17 +11,17 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
-from django_tasks import task
 
 import hazardlog
 from fta import engine
-from fta.event_trees.calculation import Answer, Question, solve, withheld
+from fta.event_trees.calculation import Answer, solve
 from fta.event_trees.models import Barrier, Branch, Calculation, EventTree
 from fta.event_trees.services.inputs import question_of
+from fta.event_trees.services.jobs import calculate
 from fta.trees.models import FaultTree, Gate
 from fta.trees.services import Network
 from hazardlog.core.batches import batches
-from hazardlog.core.changes import Change, changing
+from hazardlog.core.changes import Change
 from hazardlog.core.models import EDITORS, Project
 from hazardlog.core.rules import Stage, follower
 from hazardlog.core.verification import verifier
@@ -74,22 +74,8 @@ def update_event_trees(change: Change) -> None:
                 calculate.enqueue(str(tree.pk))
 
 
-@task()
-def calculate(tree_id: str) -> None:
-    """It works from the stored inputs, and stores nothing if they have been replaced meanwhile."""
-    waiting = Calculation.objects.filter(pk=UUID(tree_id), answer="")
-    if calculation := waiting.select_related("tree__project").first():
-        question = Question.from_text(calculation.inputs)
-        try:
-            answer = solve(question, engine.Budget())
-        except engine.TooLarge as error:
-            answer = withheld(question, error.message)
-        with changing(calculation.tree.project, None):
-            waiting.filter(inputs_hash=calculation.inputs_hash).update(answer=answer.to_text())
-
-
 def calculate_again(change: Change, tree: EventTree) -> None:
-    """For a calculation that a worker took and never finished."""
+    """For a calculation that is not finished, or was given up."""
     change.require(EDITORS)
     Calculation.objects.filter(tree=tree, tree__project=change.project).delete()
     change.touch(EventTree, [tree.pk])

@@ -10,12 +10,13 @@ from fta.event_trees.calculation import HAZARD, Question
 from fta.event_trees.models import Barrier, Branch, EventTree
 from fta.trees.models import FaultTree, Gate
 from fta.trees.services import Network, engine_inputs
+from fta.trees.services.network import offers_of
 from hazardlog.core.messages import Message
 from hazardlog.core.models import IndexEntry
 from hazardlog.core.rules import record_models
 from hazardlog.core.units import format_exact
 
-#: It matters only where something changes with time, and then a fault tree brings its own.
+#: It matters only where something changes with time, and then a fault tree or study brings its own.
 USUAL_MISSION = 8760.0
 
 
@@ -81,15 +82,19 @@ def question_of(network: Network, tree: EventTree) -> Question:
         Branch.objects.live().filter(tree=tree).exclude(asks=None).order_by("path").values_list("path", "asks__ref")
     )
     given: dict[str, Any] = {HAZARD: _hazard_source(tree)} | {one.ref: _barrier_source(one) for one in barriers}
-    warnings, gates = list(_warnings(tree, barriers, forks)), {}
+    warnings, gates, studies = list(_warnings(tree, barriers, forks)), {}, {}
     for name, source in given.items():
         if isinstance(source, IndexEntry) and source.kind in (FaultTree.kind, Gate.kind):
             gates[name] = _gate_of(network, source)
         elif isinstance(source, IndexEntry):
+            studies[name] = source.ref, offers_of([source])[source.pk]
             given[name], said = _from_study(source, name == HAZARD)
             warnings += said
     own = {name: hours for name, (_gate, hours) in gates.items() if hours}
-    mission_time = tree.mission_time or own.get(HAZARD) or max(own.values(), default=USUAL_MISSION)
+    stated = own or {name: offer.valid_for for name, (_ref, offer) in studies.items() if offer.valid_for}
+    mission_time = tree.mission_time or stated.get(HAZARD) or max(stated.values(), default=USUAL_MISSION)
+    for name, (ref, offer) in studies.items():
+        given[name] = offer.mission_fault(ref, mission_time) or given[name]
     warnings += [
         Message(
             "{source} has a mission time of {own} h. Here it is evaluated over {hours} h.",

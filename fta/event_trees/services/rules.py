@@ -9,6 +9,7 @@ from fta.event_trees.services.shaping import MOST_BARRIERS, barriers_of, branche
 from fta.trees.services.structure import require_positive
 from hazardlog.core.changes import Change
 from hazardlog.core.errors import refuse
+from hazardlog.core.restoring import require_whole
 from hazardlog.core.rules import Rules, kinds_of, register
 from hazardlog.core.state import State
 from hazardlog.hazards.models import HazardAccident, HazardRateSource
@@ -20,6 +21,7 @@ class EventTreeRules(Rules[EventTree]):
     fixed = ("hazard",)
 
     def check(self, change: Change, record: EventTree, before: State | None) -> None:
+        require_whole(change, record, before, Barrier, Branch)
         require_positive(record, "mission_time")
         record.title = record.title or record.hazard.title
         # A second tree would count the hazard twice in its accidents' frequencies.
@@ -57,9 +59,10 @@ class BarrierRules(Rules[Barrier]):
             return
         if record.source.kind not in kinds_of(HazardRateSource):
             raise refuse("source", _("Choose a fault tree, gate or study."))
-        if record.probability is not None and (before is None or record.probability != before["probability"]):
-            message = _("The figure comes from {source}. Clear one of the two.")
-            raise refuse("probability", message.format(source=record.source))
+        for name in ("probability", "data_source"):
+            if (value := getattr(record, name)) not in (None, "") and (before is None or value != before[name]):
+                message = _("The figure comes from {source}. Clear one of the two.")
+                raise refuse(name, message.format(source=record.source))
         record.probability, record.data_source = None, ""
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from fta.parts.methods.fmeca import Split, summed
@@ -14,7 +14,8 @@ from hazardlog.core.messages import Message
 class Figures:
     """Of a part line or an assembly. Each figure is None where its cause says why. Rates are per hour, MTTR in hours.
 
-    `lines` counts the fitted part lines, `gaps` what has no rate, and `modes` the failure modes.
+    `lines` counts the fitted part lines, `gaps` what has no rate, and `modes` the failure modes. An assembly also
+    has the MTTR of its dangerous undetected and detected failures; a part's are its `mttr`.
     """
 
     rate: float | None = None
@@ -26,6 +27,8 @@ class Figures:
     lines: int = 0
     gaps: int = 0
     modes: int = 0
+    undetected_mttr: float | None = None
+    detected_mttr: float | None = None
 
     def times(self, quantity: int) -> Figures:
         rate = None if self.rate is None else self.rate * quantity
@@ -33,6 +36,23 @@ class Figures:
 
 
 NOT_FITTED = Figures(rate=0.0, split=Split())
+
+
+def _weighted(pairs: Iterable[tuple[float | None, float | None]]) -> float | None:
+    """Σ λi MTTRi / Σ λi, without rounding noise: like assemblies must have equal times to share a common cause."""
+    failing = [(rate, mttr) for rate, mttr in pairs if rate]
+    if not failing or any(mttr is None for _rate, mttr in failing):
+        return None
+    total = math.fsum(rate for rate, _mttr in failing)
+    return float(f"{math.fsum(rate / total * (mttr or 0) for rate, mttr in failing):.12g}")
+
+
+def _dangerous_mttr(members: Sequence[Figures], kind: str) -> float | None:
+    own = [getattr(member, f"{kind}_mttr") for member in members]
+    return _weighted(
+        (getattr(member.split, kind), member.mttr if mttr is None else mttr)
+        for member, mttr in zip(members, own, strict=True)
+    )
 
 
 def roll_up(name: str, members: Sequence[Figures]) -> Figures:
@@ -54,7 +74,9 @@ def roll_up(name: str, members: Sequence[Figures]) -> Figures:
     return replace(
         counted,
         rate=rate,
-        mttr=None if untimed or not rate else math.fsum((m.rate or 0) / rate * (m.mttr or 0) for m in members),
+        mttr=_weighted((member.rate, member.mttr) for member in members),
+        undetected_mttr=None if unsplit else _dangerous_mttr(members, "undetected"),
+        detected_mttr=None if unsplit else _dangerous_mttr(members, "detected"),
         mttr_cause=untimed.mttr_cause if untimed else None,
         split=None if unsplit else summed(member.split for member in members if member.split),
         split_cause=unsplit.split_cause if unsplit else None,

@@ -15,6 +15,7 @@ from hazardlog.hazards.models import Verdict
 
 NUMBER_FIELDS = ("rate", "mttr", "safe", "detected", "undetected", "no_effect", "lines", "gaps", "modes")
 CAUSE_FIELDS = ("cause", "mttr_cause", "split_cause")
+DANGEROUS_MTTRS = ("undetected_mttr", "detected_mttr")
 
 
 def _message(stored: Any) -> Message | None:
@@ -31,6 +32,7 @@ def figures_of(values: dict[str, Any]) -> Figures:
     rates = [values[name] for name in ("safe", "detected", "undetected", "no_effect")]
     known: dict[str, Any] = {name: values[name] for name in ("rate", "mttr", "lines", "gaps", "modes")}
     known |= {name: _message(values[name]) for name in CAUSE_FIELDS if name in values}
+    known |= {name: values.get(name) for name in DANGEROUS_MTTRS}
     return Figures(split=None if rates[0] is None else Split(*rates), **known)
 
 
@@ -81,6 +83,8 @@ class Result(models.Model):
             undetected=figures.split.undetected if figures.split else None,
             detected=figures.split.detected if figures.split else None,
             mttr=figures.mttr,
+            undetected_mttr=figures.undetected_mttr,
+            detected_mttr=figures.detected_mttr,
             cause=figures.split_cause if figures.modes else None,
             origin=origin,
             warnings=warnings,
@@ -120,6 +124,8 @@ class AssemblyResult(Result):
 
     assembly = models.OneToOneField(Assembly, models.PROTECT, primary_key=True, related_name="result")
     verdict = models.CharField(max_length=20, choices=Verdict)
+    undetected_mttr = models.FloatField(null=True, default=None)
+    detected_mttr = models.FloatField(null=True, default=None)
 
     def offer(self) -> OfferedRate:
         return self._offer(self.figures.times(self.assembly.quantity))

@@ -166,5 +166,7 @@ def assembly_result(
         above=assembly.parent_id,
         verdict=verdict,
         flagged=flagged,
+        undetected_mttr=figures.undetected_mttr,
+        detected_mttr=figures.detected_mttr,
         **_stored(figures, method, warnings, inputs),
     )

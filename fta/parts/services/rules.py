@@ -17,6 +17,7 @@ from hazardlog.core.errors import refuse
 from hazardlog.core.messages import InputError
 from hazardlog.core.models import Record
 from hazardlog.core.positions import last_position
+from hazardlog.core.restoring import require_whole
 from hazardlog.core.rules import Rules, guard, register
 from hazardlog.core.state import State
 from hazardlog.core.translation import say
@@ -56,6 +57,7 @@ class AssemblyRules(Rules[Assembly]):
     model = Assembly
 
     def check(self, change: Change, record: Assembly, before: State | None) -> None:
+        require_whole(change, record, before, Part)
         _chain(record)
         _check_times(record, "mttr", "mission_time")
         if record.ambient is not None:

@@ -10,7 +10,7 @@ from fta.redundancy.methods import blocks
 from fta.redundancy.methods.blocks import Chances, Group, Unit
 from fta.redundancy.methods.blocks_input import read_diagram
 from fta.redundancy.methods.markov_study import MISSION, PLOT_STEPS
-from fta.redundancy.methods.quadrature import doubling_panels
+from fta.redundancy.methods.quadrature import doubling_panels, falls
 from fta.studies import reader
 from fta.studies.reader import COMMON_KEYS, Fields
 from fta.studies.result import (
@@ -61,8 +61,12 @@ def calculate(study: Fields) -> Result:
         cause = Message("The system is all but certain to fail long before the mission ends. Shorten the mission time.")
         report.warn(cause)
         return report.finish(rate=cause, probability=mean_probability, basis=basis, mission_time=time)
-    peak = max(rate, _peak_rate(top, np.append(times, time)))
-    return report.finish(rate=rate, probability=mean_probability, basis=basis, peak_rate=peak, mission_time=time)
+    times = np.append(times, time)
+    peak = max(rate, _peak_rate(top, times))
+    falling = falls(blocks.cumulative_hazard(blocks.survival(top, times)) / times)
+    return report.finish(
+        rate=rate, probability=mean_probability, basis=basis, peak_rate=peak, mission_time=time, falling=falling
+    )
 
 
 def _peak_rate(top: Group, times: np.ndarray) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 
 from fta.redundancy.methods import ctmc, targets, templates
 from fta.redundancy.methods.markov_model import CONDITIONS, MODEL_KEYS, Model, read_model
+from fta.redundancy.methods.quadrature import falls
 from fta.studies import reader
 from fta.studies.reader import COMMON_KEYS, Fields
 from fta.studies.result import (
@@ -51,6 +52,7 @@ class Danger(NamedTuple):
     mean_rate: float
     in_service_rate: float
     peak_rate: float
+    falling: bool
 
 
 def _intensities(model: Model, rates: np.ndarray, found: np.ndarray) -> list[np.ndarray]:
@@ -77,7 +79,8 @@ def danger(model: Model, rates: np.ndarray, mission_time: float) -> Danger:
     found, weights = np.vstack([found, ctmc.history(rates, model.start, mission_time, 1)]), np.append(weights, [0, 0])
     means = [found[:, dangerous].sum(axis=1), *_intensities(model, rates, found)]
     probability, pfh, mean_rate, in_service_rate = (float(weights @ values) for values in means)
-    return Danger(probability, pfh, mean_rate, in_service_rate, float(means[-1].max()))
+    falling = any(falls(np.cumsum(weights * values) / np.cumsum(weights)) for values in (means[0], means[-1]))
+    return Danger(probability, pfh, mean_rate, in_service_rate, float(means[-1].max()), falling)
 
 
 def show_closed_form(
@@ -124,13 +127,16 @@ def calculate(study: Fields) -> Result:
     if math.isnan(found.in_service_rate):
         cause = Message("The system is all but certain to fail long before the mission ends. Shorten the mission time.")
         report.warn(cause)
-        return report.finish(rate=cause, probability=found.mean_probability, basis=basis, mission_time=time)
+        return report.finish(
+            rate=cause, probability=found.mean_probability, basis=basis, mission_time=time, falling=found.falling
+        )
     return report.finish(
         rate=found.in_service_rate,
         probability=found.mean_probability,
         basis=basis,
         peak_rate=found.peak_rate,
         mission_time=time,
+        falling=found.falling,
     )
 
 

@@ -20,3 +20,8 @@ def doubling_panels(end: float, fastest_rate: float) -> tuple[np.ndarray, np.nda
     starts = np.concatenate([[0.0], end * 2.0 ** np.arange(-doublings, 0)])[:, None]
     lengths = np.maximum(starts, starts[1])
     return starts + lengths * (_POINTS + 1) / 2, lengths * _WEIGHTS / 2
+
+
+def falls(running_means: np.ndarray) -> bool:
+    """Given the means from 0 to each time in order, whether a shorter mission has a higher mean than the whole."""
+    return bool((running_means > running_means[-1] * 1.001).any())

@@ -13,7 +13,7 @@ from fta.studies.layout import RATES, Sheet, filled
 from fta.studies.links import DIAGRAM, SOURCE, TAKES, Link, filled_in, links_in
 from fta.studies.listing import source_names
 from fta.studies.models import NOT_CALCULATED, Study, StudyResult
-from fta.studies.result import settled
+from fta.studies.result import format_value, settled
 from hazardlog.core import index, units
 from hazardlog.core.messages import InputError, Message
 from hazardlog.core.models import IndexEntry, Project
@@ -100,6 +100,8 @@ class Sources:
         resolved, values = Resolved(), {}
         for path, link in links_in(study.inputs).items():
             value = self._value(link, resolved.warnings)
+            if isinstance(value, float):
+                value = self._in_place(study, path, link, value, resolved.warnings)
             if isinstance(value, Message):
                 resolved.cause = resolved.cause or value
                 values[path] = TAKES[link["take"]].stand_in
@@ -109,6 +111,30 @@ class Sources:
         notes = {"notes": study.notes} if study.notes else {}
         resolved.study = {"kind": study.type, "name": study.name, **notes, **filled_in(study.inputs, values)}
         return resolved
+
+    def _in_place(self, study: Study, path: str, link: Link, value: float, warnings: list[Message]) -> float:
+        """Where the input means less than the source's figure covers, and the source's FMECA shows the difference."""
+        entry = self.entries[link[SOURCE]]
+        offer = self.offers[entry.pk]
+        longest = max(offer.undetected_mttr or 0, offer.detected_mttr or 0)
+        if link["take"] == "mttr" and longest > value and study.type != Study.Type.BLOCK_DIAGRAM:
+            message = Message(
+                "The dangerous failures of {record} take {hours} h to repair, which is longer than its MTTR.",
+                record=str(entry),
+                hours=format_value(longest),
+            )
+            warnings.append(message)
+            # The equations of IEC 61508-6 know dangerous failures only. A Markov model may mean either.
+            return longest if study.type == Study.Type.VOTING else value
+        dangerous = TAKES["dangerous"].of(offer)
+        if path.endswith("lambda_s") and dangerous and value > ((offer.rate or 0) - dangerous) * (1 + 1e-9):
+            warnings.append(
+                Message(
+                    "λS includes failures that the FMECA of {record} classes as dangerous, so the SFF is too high.",
+                    record=str(entry),
+                )
+            )
+        return value
 
     def _value(self, link: Link, warnings: list[Message]) -> Any:
         """The figure, or a message that says why there is none."""

@@ -8,7 +8,7 @@ from uuid import UUID
 from django.utils.translation import gettext as _
 
 from fta.trees.models import BasicEvent, FaultTree, Gate, GateInput
-from hazardlog.core import relations
+from hazardlog.core import relations, restoring
 from hazardlog.core.changes import Change
 from hazardlog.core.display import field_label
 from hazardlog.core.errors import refuse
@@ -62,5 +62,6 @@ def undo(change: Change, change_id: UUID) -> None:
         raise refuse("", _("That change reaches beyond the fault tree, so it cannot be undone here."))
     # A comment that was retired with its gate or event comes back with it, and goes with it again.
     carried = {entry.record_id for entry in entries if entry.kind not in _MODELS}
+    restoring.promise(change, (entry.record_id for entry in entries if entry.action == Action.RETIRE))
     for entry in (entry for entry in entries if entry.kind in _MODELS):
         _reverse(change, entry, carried)

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
+from uuid import UUID
 
 from fta import engine
 from fta.trees.models import BasicEvent, FaultTree, Gate, RateShare
 from fta.trees.services.asking import Subject, Target
 from fta.trees.services.figures import Figures, figures_of
-from hazardlog.core.sil import is_below
+from hazardlog.core.messages import Message
+from hazardlog.core.sil import band_of, is_below
+from hazardlog.hazards.models import SystemElement
 
 #: A SIL band does not include its upper limit: a THR of exactly 1e-6 would call for SIL 1, not SIL 2.
 WITHIN_BAND = 0.999
@@ -78,3 +82,49 @@ def rows_of(subject: Subject, answer: dict[str, Any] | None) -> list[Row]:
         for depth, pk, repeated in subject.network.outline(subject.gate.pk)
         for node in [subject.network.nodes[pk]]
     ]
+
+
+@dataclass(frozen=True)
+class Subsystem:
+    """The sum over the topmost `nodes` that name the element or one within it, or the `cause` why there is none.
+
+    `sil` is the band of that sum. `highest_sil` is the most that one of the nodes calls for, which still binds.
+    """
+
+    element: SystemElement
+    nodes: list[Gate | BasicEvent]
+    rate: float | None
+    sil: int | None
+    highest_sil: int | None
+    cause: Message | None
+
+
+def _subsystem(subject: Subject, element: SystemElement, named: set[UUID], allocations: dict[str, Any]) -> Subsystem:
+    network = subject.network
+    inner = network.below(*(source for pk in named for source in network.inputs(pk)))
+    nodes = sorted((network.nodes[pk] for pk in named - inner), key=lambda node: node.ref)
+    rates = [allocations[node.ref].rate for node in nodes]
+    failing = {pk for pk, event in network.events.items() if not event.is_house}
+    events = [pk for node in nodes for pk in network.below(node.pk) & failing]
+    cause = None
+    if None in rates:
+        cause = Message("{name} has no rate.", name=nodes[rates.index(None)].ref)
+    elif len(set(events)) < len(events):
+        cause = Message("Its gates share events, so their rates do not add up.")
+    rate = None if cause else math.fsum(rates)
+    highest = max((band_of(each) for each in rates if each), default=None)
+    return Subsystem(element, nodes, rate, band_of(rate) if rate else None, highest, cause)
+
+
+def subsystems_of(subject: Subject, answer: dict[str, Any] | None) -> list[Subsystem]:
+    """Each function or subsystem that the tree names, and each that holds one of them."""
+    allocations = answer["allocations"] if answer else {}
+    elements = SystemElement.objects.filter(project_id=subject.record.project_id).order_by("created_at").in_bulk()
+    named: dict[UUID, set[UUID]] = defaultdict(set)
+    for pk in subject.network.below(subject.gate.pk):
+        node = subject.network.nodes[pk]
+        element = node.element_id if node.ref in allocations else None
+        while element:
+            named[element].add(pk)
+            element = elements[element].parent_id
+    return [_subsystem(subject, element, named[pk], allocations) for pk, element in elements.items() if pk in named]

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from fta import engine
 from fta.sources import RateSource
-from fta.trees.event_data import DATA_FIELDS, FIELDS, event_data, factor_clash, too_long
+from fta.trees.event_data import DATA_FIELDS, FIELDS, event_data, factor_clash, wrong_mission
 from fta.trees.models import BasicEvent, CommonCauseGroup
 from fta.trees.services.inputs import engine_group
 from fta.trees.services.network import Network, offers_of
@@ -44,15 +44,15 @@ def _check_source(change: Change, event: BasicEvent, edited: Collection[str]) ->
     assert event.source is not None
     if event.source.kind not in kinds_of(RateSource):
         raise refuse("source", _("Choose a part, assembly, failure mode or study."))
-    for name in ("rate", "probability"):
-        if getattr(event, name) is not None and name in edited:
+    for name in ("rate", "probability", "data_source"):
+        if getattr(event, name) not in (None, "") and name in edited:
             raise refuse(name, _("The figure comes from {source}. Clear one of the two.").format(source=event.source))
     event.rate, event.probability, event.data_source = None, None, ""
     offer = offers_of([event.source])[event.source.pk]
     error = factor_clash(event, offer)
     if not error and "source" in edited and offer.valid_for is not None:
         trees = Network(change.project.pk).trees_of(event.pk)
-        error = too_long(event, offer, max((tree.mission_time for tree in trees), default=None))
+        error = wrong_mission(event, offer, max((tree.mission_time for tree in trees), default=None))
     if error:
         raise refuse(error.field, error.message)
 

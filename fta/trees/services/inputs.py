@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 from uuid import UUID
 
 from fta import engine
-from fta.engine.model import listed
-from fta.trees.event_data import source_name
-from fta.trees.models import BasicEvent, CommonCauseGroup, FaultTree, Gate
+from fta.trees.event_data import EventData
+from fta.trees.models import CommonCauseGroup, FaultTree, Gate
 from fta.trees.questions import Inputs
+from fta.trees.services.doubts import warnings_of
 from fta.trees.services.network import Network
 from hazardlog.core.messages import InputError, Message
 from hazardlog.core.units import format_exact
@@ -50,44 +49,12 @@ def _model(items: dict[str, Any], faults: dict[str, Message]) -> tuple[engine.Mo
             faults.update(dict.fromkeys(getattr(item, "members", [error.field]), cause))
 
 
-def _warnings(network: Network, events: Sequence[BasicEvent]) -> Iterator[Message]:
-    takers: dict[UUID, list[BasicEvent]] = defaultdict(list)
-    for event in events:
-        if event.source_id:
-            takers[event.source_id].append(event)
-    unsourced = [
-        event.ref
-        for event in events
-        if not (event.source_id or event.data_source) and (event.rate, event.probability, event.scale) != (None,) * 3
-    ]
-    if unsourced:
-        yield Message("No source is recorded for the figures entered for {names}.", names=listed(unsourced))
-    for same in takers.values():
-        if len({event.group_id or event.pk for event in same}) > 1:
-            yield Message(
-                "{names} all take their figure from {source} and are treated as independent. If they are one "
-                "failure, use one event in each place; if they are like items, consider a common-cause group.",
-                names=listed(event.ref for event in same),
-                source=source_name(same[0]),
-            )
-    for source, same in takers.items() if len(takers) > 1 else ():
-        if whole := next((takers[pk] for pk in network.hardware.containing(source) if pk in takers), None):
-            yield Message(
-                "{inner} takes its figure from a part of what {outer} takes its own from. They are treated as "
-                "independent, although they hold the same failures.",
-                inner=same[0].ref,
-                outer=whole[0].ref,
-            )
-    for source, same in takers.items():
-        for warning in network.offers[source].warnings:
-            yield Message("{source}: {warning}", source=source_name(same[0]), warning=warning)
-
-
 def engine_inputs(network: Network, gates: Sequence[UUID], mission_time: float, labels: bool = False) -> Inputs:
     """All that is under these gates, the first of which is the `top`. Without `labels`, titles leave the hash alone."""
     below = network.below(*gates)
     items: dict[str, Any] = {}
     faults: dict[str, Message] = {}
+    found: dict[UUID, EventData] = {}
     for pk in network.with_partners(below):
         node = network.nodes[pk]
         if isinstance(node, Gate):
@@ -95,7 +62,7 @@ def engine_inputs(network: Network, gates: Sequence[UUID], mission_time: float, 
             if not network.inputs(pk):
                 faults[node.ref] = Message("Gate {gate} has no inputs.", gate=node.ref)
             continue
-        data = network.data(node, mission_time)
+        data = found[pk] = network.data(node, mission_time)
         items[node.ref] = data.item
         if data.cause:
             faults[node.ref] = data.cause
@@ -103,8 +70,7 @@ def engine_inputs(network: Network, gates: Sequence[UUID], mission_time: float, 
             items[group.ref] = engine_group(group, [member.ref for member in network.members[group.pk]])
     if labels:
         items = {ref: replace(item, label=network.by_ref[ref].title) for ref, item in items.items()}
-    events = sorted((network.events[pk] for pk in below & network.events.keys()), key=lambda event: event.ref)
-    warnings = list(_warnings(network, events))
+    warnings = list(warnings_of(network, below, found))
     if len(warnings) > MOST_WARNINGS + 1:
         left_out = Message(
             "Further warnings about its events and their sources: {count}.", count=len(warnings) - MOST_WARNINGS

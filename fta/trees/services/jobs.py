@@ -9,6 +9,7 @@ from __future__ import annotations
 import logging
 import threading
 import time
+from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
@@ -32,6 +33,8 @@ BUDGET = engine.Budget()
 BEAT_SECONDS = 0.5
 MOST_ATTEMPTS = 3
 _QUICK_SECONDS = 1.5
+#: Apps with jobs of their own add what picks those up.
+other_pick_ups: list[Callable[[float], None]] = []
 
 
 def enqueue(run: Run) -> None:
@@ -66,12 +69,13 @@ def restart(change: Change, run: Run) -> None:
         _announce(change, current)
 
 
-class _Watch(threading.Thread):
+class Watch(threading.Thread):
     """Reports progress, which also shows that the worker lives, and notices when the run is no longer wanted."""
 
-    def __init__(self, claimed: QuerySet[Run]) -> None:
+    def __init__(self, beat: Callable[..., int]) -> None:
+        """`beat` stores the progress, and returns the number of rows that still want it."""
         super().__init__(daemon=True)
-        self.claimed = claimed
+        self.beat = beat
         self.values: dict[str, Any] = {}
         self.finished = threading.Event()
         self.unwanted = False
@@ -84,14 +88,14 @@ class _Watch(threading.Thread):
     def run(self) -> None:
         while not (self.finished.wait(BEAT_SECONDS) or self.unwanted):
             try:
-                self.unwanted = not self.claimed.update(heartbeat=timezone.now(), **self.values)
+                self.unwanted = not self.beat(**self.values)
             except DatabaseError:
                 logger.warning("The progress of a calculation could not be stored.", exc_info=True)
         connection.close()
 
 
 def _solve_watched(run: Run, inputs: Inputs, claimed: QuerySet[Run]) -> Solution | None:
-    watch = _Watch(claimed)
+    watch = Watch(lambda **values: claimed.update(heartbeat=timezone.now(), **values))
     watch.start()
     try:
         return solve(run, inputs, BUDGET, watch.progress)
@@ -134,6 +138,12 @@ def calculate(context: Any, run_id: str) -> None:
                 enqueue(cut_sets)
 
 
+def given_up(attempts: int) -> Message:
+    return Message(
+        "The worker stopped {count} times during this calculation. It may be short of memory.", count=attempts
+    )
+
+
 def pick_up_abandoned(silent_for: float) -> None:
     """Queue again the runs whose worker has been silent for this many seconds, and clear away spent tasks."""
     silent = Run.objects.filter(state__in=Run.PENDING, heartbeat__lt=timezone.now() - timedelta(seconds=silent_for))
@@ -148,11 +158,9 @@ def pick_up_abandoned(silent_for: float) -> None:
             if run.attempts < MOST_ATTEMPTS:
                 enqueue(run)
                 continue
-            cause = Message(
-                "The worker stopped {count} times during this calculation. It may be short of memory.",
-                count=run.attempts,
-            )
-            Run.objects.filter(pk=run.pk).update(state=Run.State.FAILED, cause=cause.to_json())
+            Run.objects.filter(pk=run.pk).update(state=Run.State.FAILED, cause=given_up(run.attempts).to_json())
             _announce(change, run)
     if (spent := DBTaskResult.objects.successful().filter(task_path=calculate.module_path)).exists():
         spent.delete()
+    for pick_up in other_pick_ups:
+        pick_up(silent_for)

@@ -26,6 +26,15 @@ class Hardware:
             for pk, parent in model.objects.filter(project_id=self.project_id).values_list("pk", model.parents[0])
         }
 
+    @cached_property
+    def taken_by(self) -> dict[UUID, list[UUID]]:
+        """The records that each study takes figures from."""
+        taken: dict[UUID, list[UUID]] = {}
+        links = StudySource.objects.live().filter(project_id=self.project_id).order_by("source__ref")
+        for study, source in links.values_list("study", "source"):
+            taken.setdefault(study, []).append(source)
+        return taken
+
     def containing(self, source: UUID) -> Iterator[UUID]:
         while parent := self._within.get(source):
             source = parent

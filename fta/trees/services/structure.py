@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from fta import engine
 from fta.engine.model import listed
-from fta.trees.event_data import too_long
+from fta.trees.event_data import wrong_mission
 from fta.trees.models import BasicEvent, FaultTree, Gate, GateInput, RateShare
 from fta.trees.models.structure import Node
 from fta.trees.services.inputs import engine_gate
@@ -21,6 +21,7 @@ from hazardlog.core.changes import Change
 from hazardlog.core.errors import refuse
 from hazardlog.core.messages import InputError
 from hazardlog.core.models import IndexEntry
+from hazardlog.core.restoring import require_whole
 from hazardlog.core.rules import Rules, register
 from hazardlog.core.state import State
 
@@ -45,7 +46,7 @@ def _require_valid_mission(change: Change, top: UUID, mission_time: float) -> No
         network = Network(change.project.pk)
         for pk in network.below(top) & network.events.keys():
             event = network.events[pk]
-            if event.source_id and (error := too_long(event, network.offers[event.source_id], mission_time)):
+            if event.source_id and (error := wrong_mission(event, network.offers[event.source_id], mission_time)):
                 raise refuse("mission_time", error.message)
 
 
@@ -66,6 +67,7 @@ class GateRules(Rules[Gate]):
     model = Gate
 
     def check(self, change: Change, record: Gate, before: State | None) -> None:
+        require_whole(change, record, before, GateInput)
         require_positive(record, "mission_time")
         if record.type != Gate.Type.CARDINALITY:
             record.at_most = None

@@ -13,6 +13,7 @@ from fta.event_trees.services import accident_total, add_barrier, ask, following
 from fta.event_trees.services.shaping import EVERYWHERE, branches_of, remove_barrier
 from fta.trees.models import BasicEvent, FaultTree, Gate
 from fta.trees.services import set_inputs
+from fta.trees.services.jobs import pick_up_abandoned
 from hazardlog.core.errors import Conflict
 from hazardlog.hazards.models import Hazard, HazardAccident
 from tests.fta.event_trees.crossing import SAFE
@@ -188,6 +189,23 @@ def test_a_large_tree_is_out_of_date_until_the_worker_is_done(crossing, write, m
     assert accident_total(crossing.accident).frequency is None
     following.calculate.call(*DBTaskResult.objects.get().args_kwargs["args"])
     assert accident_total(crossing.accident).frequency == near(5e-6)
+
+
+@pytest.mark.parametrize(("deaths", "frequency"), [(2, near(5e-6)), (3, None)])
+def test_a_dead_workers_job_is_picked_up_three_times_in_all(crossing, write, monkeypatch, deaths, frequency):
+    monkeypatch.setattr(following, "SECONDS_IN_A_CHANGE", 0)
+    with write() as change:
+        change.update(crossing.driver, probability=0.5)
+    for _death in range(deaths):
+        pick_up_abandoned(0)
+        DBTaskResult.objects.ready().get().claim("dead")
+        pick_up_abandoned(3600)
+        assert not DBTaskResult.objects.ready().exists()
+        pick_up_abandoned(0)
+    for job in DBTaskResult.objects.ready():
+        job.task.call(*job.args_kwargs["args"], **job.args_kwargs["kwargs"])
+    assert (sheet(crossing.tree).out_of_date, accident_total(crossing.accident).frequency) == (False, frequency)
+    assert frequency is not None or "stopped 3 times" in sheet(crossing.tree).answer.cause
 
 
 def test_verify_finds_an_altered_result_and_touching_rebuilds_it(crossing, write, project):

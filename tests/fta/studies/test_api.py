@@ -80,3 +80,11 @@ def test_a_missing_rate_gives_a_cause_and_never_a_figure(api, make):
     assert "P01 Board gives no" in made["result"]["cause"]
     for refused in (api().get(f"{API}{made['id']}/result/"), api().post(API + "calculate/", body)):
         assert (refused.status_code, refused.json()) == (400, {"non_field_errors": [made["result"]["cause"]]})
+
+
+def test_an_edit_does_not_land_on_another_unnamed_group():
+    first, second = ({"k": 2, "of": [{"name": name} for name in names]} for names in ("ABC", "DEF"))
+    swapped = [second, first]
+    assert merged([first, second], swapped, [first | {"k": 3}, second]) == (swapped, True)
+    both = merged([first, second], [first, second | {"k": 1}], [first | {"k": 3}, second])
+    assert both == ([first | {"k": 3}, second | {"k": 1}], False)

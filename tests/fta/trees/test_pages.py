@@ -12,6 +12,7 @@ from fta.parts.models import Assembly
 from fta.trees.forms.questions import FORMS
 from fta.trees.models import BasicEvent, CommonCauseGroup, FaultTree, Gate, RateShare
 from fta.trees.services import Network, add_input, set_inputs
+from fta.trees.services.apportionment import subsystems_of
 from hazardlog.hazards.models import SystemElement
 from tests.fta.trees.building import YEAR, event, form_data, gate, judged, part, standing
 
@@ -249,3 +250,25 @@ def test_a_part_leads_to_its_hazards_and_a_hazard_unfolds_to_the_part(site, writ
     unfolded = site().get(hazard.get_absolute_url())
     assert "λ × f × (1 − DC) = <strong>2.000e-7 /h" in unfolded.text
     assert board.working_template in [template.name for template in unfolded.templates]
+
+
+def test_a_subsystem_totals_its_topmost_gates_and_events(site, write):
+    with write() as change:
+        rack = change.create(SystemElement, name="Rack")
+        logic, supply = (change.create(SystemElement, name=name, parent=rack) for name in ("Logic", "Supply"))
+        a, b, c = (event(change, ref, element=logic) for ref in "ABC")
+        inner, d = gate(change, "INNER", "or", a, b, element=logic), event(change, "D", element=supply)
+        tree, _hazard = judged(change, gate(change, "G", "or", inner, c, d, event(change, "E")), thr=2.4e-7)
+
+    def totals():
+        page = site().get(tree.url("apportionment"))
+        assert "Totals by subsystem" in page.text
+        return {one.element.name: one for one in subsystems_of(page.context["subject"], page.context["answer"])}
+
+    # Each of the four inputs gets 6e-8 /h.
+    found = totals()
+    assert [found[name].rate for name in ("Rack", "Logic", "Supply")] == pytest.approx([1.8e-7, 1.2e-7, 6e-8], rel=1e-3)
+    assert [(found[name].sil, found[name].highest_sil) for name in ("Logic", "Supply")] == [(2, 3), (3, 3)]
+    with write() as change:
+        add_input(change, tree.top, gate(change, "TWIN", "or", a, event(change, "F"), element=logic))
+    assert (totals()["Logic"].rate, "share events" in totals()["Logic"].cause) == (None, True)
