@@ -14,7 +14,6 @@ from hazardlog.core.models import AuditEntry, Record
 from hazardlog.core.relations import retired_targets
 from hazardlog.core.state import State
 
-
 _PROMISED = "promised to be restored"
 
 
