@@ -18,7 +18,7 @@ urlpatterns = [
     *findings.FindingPages().urls(),
 ]
 
-LOG_COLUMNS += [checks.LOG_COLUMN, signatures.LOG_COLUMN]
+LOG_COLUMNS.append(signatures.LOG_COLUMN)
 add_nav(Section.ASSURANCE, _("Checks"), "checks", 10)
 add_nav(Section.ASSURANCE, _("Waivers"), "waiver-list", 15)
 add_nav(Section.ASSURANCE, _("Traceability"), "traceability", 20)

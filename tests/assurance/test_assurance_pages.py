@@ -209,3 +209,19 @@ def test_in_korean(world, signs, edit, site):
     page = site().get(world.hazard.get_absolute_url(), headers={"accept-language": "ko"}).text
     for words in ("서명 재확인 필요", "담당자가 없습니다.", "서명 후 바뀐 내용"):
         assert words in page
+
+
+def test_the_signing_page_sets_out_the_trees_structure(world, site):
+    [candidate] = site().get(sign_url(world.hazard)).context["signable"]
+    gate = next(shown for shown in candidate.rests_on if shown.entry.ref == "G01")
+    assert [fact.new for fact in gate.facts] == ["AND", "Separate supplies", "BE01", "BE02"]
+    assert {"C01", "ACC01", "M01"} < {fact.new for fact in candidate.own.facts}
+
+
+def test_guessing_at_the_api_locks_the_account(world, api, settings):
+    client = api()
+    seen = client.get(f"{API}sign-offs/{world.hazard.pk}/").data["seen"]
+    body = {"stage": "prepared", "hazards": [{"id": world.hazard.pk, "seen": seen}]}
+    for password in ["guess"] * settings.AXES_FAILURE_LIMIT + [PASSWORD]:
+        assert client.post(f"{API}signatures/", body | {"password": password}).status_code in (400, 429)
+    assert not Signature.objects.exists()

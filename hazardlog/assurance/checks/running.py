@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from uuid import UUID
 
@@ -69,9 +71,21 @@ def _failures(scope: Scope, numbers: Collection[int]) -> list[Failure]:
     return failures
 
 
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """All that the checks allocate lives until they end. The garbage collector would only walk it again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def run_checks(project: Project) -> Report:
     results = {number: Result(number) for number in _CHECKS}
-    with one_view():
+    with one_view(), _no_collecting():
         chain = Chain.objects.get(project=project)
         for failure in _failures(Scope(project), _CHECKS):
             result = results[failure.number]

@@ -91,14 +91,6 @@ def checks_badge(hazard: Hazard, failures: Sequence[Failure]) -> str:
     return link(f"{hazard.get_absolute_url()}#checks", shown)
 
 
-def _badges(hazards: Sequence[Hazard]) -> dict[UUID, str]:
-    found = failures_of(hazards[0].project, hazards) if hazards else {}
-    return {hazard.pk: checks_badge(hazard, found[hazard.pk]) for hazard in hazards if not hazard.retired}
-
-
-LOG_COLUMN = Column("checks", _("Checks"), for_page=_badges)
-
-
 def _failures(request: ProjectRequest, hazard: Hazard) -> list[Failure]:
     """The badge and the panel of one page share them."""
     kept = vars(request).setdefault("hazard_failures", {})

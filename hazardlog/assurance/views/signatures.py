@@ -10,15 +10,18 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.urls import URLPattern, reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from hazardlog.assurance.checks import failures_of
 from hazardlog.assurance.filters import SignOffFilter
 from hazardlog.assurance.forms import SigningPolicyForm
 from hazardlog.assurance.models import Covered, Signature, SigningPolicy, Stage
 from hazardlog.assurance.services import signing
 from hazardlog.assurance.services.causes import causes_of, signed_verdict
 from hazardlog.assurance.services.states import STATES, SUSPECT, SignOff, in_state, is_suspect, sign_offs
+from hazardlog.assurance.views.checks import checks_badge
 from hazardlog.core.access import ProjectRequest, may_write, require_role
 from hazardlog.core.display import badge, link
 from hazardlog.core.furniture import panel
@@ -42,7 +45,21 @@ def _badges(hazards: Sequence[Hazard]) -> dict[UUID, str]:
     return {hazard.pk: sign_off_badge(hazard, found[hazard.pk]) for hazard in hazards if not hazard.retired}
 
 
-LOG_COLUMN = Column("sign-off", _("Sign-off"), for_page=_badges)
+def _log_cells(hazards: Sequence[Hazard]) -> dict[UUID, str]:
+    """Two badges in one column, or the log would leave no room for titles on a projector."""
+    live = [hazard for hazard in hazards if not hazard.retired]
+    failures, signed = failures_of(live[0].project, live) if live else {}, sign_offs(live)
+    return {
+        hazard.pk: format_html(
+            "<div>{}</div>{}",
+            checks_badge(hazard, failures[hazard.pk]),
+            sign_off_badge(hazard, signed[hazard.pk]) if signed[hazard.pk].signatures else "",
+        )
+        for hazard in live
+    }
+
+
+LOG_COLUMN = Column("assurance", _("Checks and sign-off"), for_page=_log_cells)
 
 
 def _stage_column(stage: Stage) -> Column:
@@ -65,7 +82,7 @@ def sign_off_list(request: ProjectRequest) -> HttpResponse:
         Column("ref", link=True, css="ref"),
         Column("title", link=True),
         Column("status", value=status_badge),
-        LOG_COLUMN,
+        Column("sign-off", _("Sign-off"), for_page=_badges),
         *map(_stage_column, Stage),
     ]
     context = {

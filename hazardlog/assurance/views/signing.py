@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 from uuid import UUID
 
@@ -25,6 +26,7 @@ from hazardlog.assurance.services.states import SignOff, sign_offs
 from hazardlog.assurance.views.checks import checks_badge
 from hazardlog.core.access import ProjectRequest, require_role
 from hazardlog.core.batches import batches
+from hazardlog.core.display import field_label
 from hazardlog.core.history import FieldChange, field_changes, labels_in
 from hazardlog.core.models import Chain, IndexEntry, Link
 from hazardlog.core.resting import Held
@@ -65,17 +67,29 @@ def _shown(held: Held, entry: IndexEntry, labels: dict[str, IndexEntry]) -> Show
     return Shown(entry, str(capfirst(held.model._meta.verbose_name)), facts)
 
 
+def _all_shown(records: Mapping[str, Held]) -> dict[str, Shown]:
+    """A link is shown as one more fact of the record that it starts from."""
+    labels: dict[str, IndexEntry] = {}
+    for ids in batches(records, 1000):
+        labels |= labels_in([(records[pk].model, records[pk].state) for pk in ids], ids)
+    shown = {pk: _shown(held, labels[pk], labels) for pk, held in records.items()}
+    links = [pk for pk, held in records.items() if issubclass(held.model, Link)]
+    for pk in sorted(links, key=lambda pk: (records[pk].model.kind, records[pk].state.get("position", 0))):
+        link, ends, state = shown.pop(pk), records[pk].model.parents, records[pk].state
+        own = [f"{fact.label}: {fact.new}" for fact in link.facts if fact.name not in ends]
+        other = labels[state[ends[1]]]
+        text = "; ".join([other.ref or other.label, *own])
+        shown[state[ends[0]]].facts.append(FieldChange(ends[1], field_label(records[pk].model, ends[1]), "", text))
+    return shown
+
+
 def _candidates(
     request: ProjectRequest, hazards: list[Hazard], asked: str, since: int
 ) -> tuple[Stage, list[Candidate]]:
     bases, found, relaxed = bases_of(hazards), sign_offs(hazards), signing.is_relaxed(request.project)
     usual = Counter(state.next_stage for state in found.values() if state.next_stage).most_common(1)
     stage = Stage(asked) if asked in Stage.values else usual[0][0] if usual else Stage.APPROVED
-    records = next(iter(bases.values())).web.records
-    labels: dict[str, IndexEntry] = {}
-    for ids in batches(records, 1000):
-        labels |= labels_in([(records[pk].model, records[pk].state) for pk in ids], ids)
-    shown = {pk: _shown(held, labels[pk], labels) for pk, held in records.items()}
+    shown = _all_shown(next(iter(bases.values())).web.records)
     failures = failures_of(request.project, hazards)
     changes, listed, candidates = Since(list(bases.values()), since), set(), []
     for pk, basis in bases.items():
@@ -84,12 +98,7 @@ def _candidates(
         )
         below = [] if obstacle else list(basis.reached)[1:]
         # A tree that several hazards share is set out under the first, and only named under the others.
-        rests_on = [
-            Shown(shown[one].entry, shown[one].noun, []) if one in listed else shown[one]
-            for one in below
-            if labels[one].ref or one not in listed or records[one].model is RiskMatrix
-            if not issubclass(records[one].model, Link) or len(shown[one].facts) > len(records[one].model.parents)
-        ]
+        rests_on = [replace(shown[one], facts=[]) if one in listed else shown[one] for one in below if one in shown]
         listed.update(below)
         told = changes.causes(basis, since), shown[str(pk)], rests_on, checks_badge(basis.hazard, failures[pk])
         candidates.append(Candidate(basis, found[pk], obstacle, *told))
