@@ -3,6 +3,7 @@
 python benchmarks/checks.py [SMALL]    # 1,000 hazards against 10,000 by default
 """
 
+import gc
 import sys
 from collections.abc import Callable
 from itertools import count
@@ -79,7 +80,8 @@ def main() -> int:
     print(f"{10 * size} hazards against {size}")
     held = []
     for name, (step, limit) in small.items():
-        timings = timed(step, large[name][0])
+        # Collecting in between keeps the garbage of one step out of the time of the next.
+        timings = timed(gc.collect, step, gc.collect, large[name][0])[1::2]
         held.append(report(f"{name} (CPU {timings[1].cpu:.3f} s against {timings[0].cpu:.3f} s)", *timings, limit))
     return 0 if all(held) else 1
 

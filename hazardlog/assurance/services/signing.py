@@ -30,7 +30,7 @@ def lacks_password(user: User) -> str:
         return ""
     return _(
         "Signing asks for your password, and your account has none because it signs in through your organisation. "
-        "Ask an administrator to set one under Accounts."
+        "Set one for signing on your account’s page first."
     )
 
 
