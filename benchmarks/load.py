@@ -108,7 +108,7 @@ class Editor:
                 self.counts["cut off"] += not isinstance(error, ConnectionRefusedError)
                 time.sleep(0.5)
                 continue
-            self.seq = answer["seq"]
+            self.seq = answer.get("seq", self.seq)
             for row in answer.get("rows", []):
                 if row["id"] == self.shared_row:
                     self.shared_text = row["cells"].get("comment", "")
@@ -185,7 +185,7 @@ def edit_together(project: Any, users: list[Any], servers: list[Server], seconds
         for number in range(kills):
             time.sleep(max(0, until - time.monotonic()) / (kills + 1 - number))
             servers[number % len(servers)].crash()
-    faults = [str(work.exception()) for work in working if work.exception()]
+    faults = [repr(work.exception()) for work in working if work.exception()]
     saved = [edit for editor in editors for edit in editor.saved]
     times = sorted(taken for editor in editors for taken in editor.times) or [0]
     counts = sum((editor.counts for editor in editors), Counter())
