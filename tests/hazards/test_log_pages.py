@@ -101,19 +101,21 @@ def test_a_file_can_be_uploaded_through_the_api(api):
 
 
 def test_query_counts_do_not_grow_with_rows(site, api, write, make):
-    first = make(Hazard, title="First")
+    first, sheet = make(Hazard, title="First"), make(models.PhaSheet, name="Sheet")
 
     def add_rows():
         with write() as change:
             for _ in range(4):
                 hazard, measure = change.create(Hazard, title="More", sil=1), change.create(Measure, title="More")
                 change.create(models.HazardCause, hazard=first, cause=change.create(models.Cause, title="More"))
+                change.create(models.PhaEntry, sheet=sheet, hazard=hazard)
                 for end in (first, hazard):
                     change.create(models.HazardMeasure, hazard=end, measure=measure)
                 change.create(Action, title="More", subject=measure, owner="engineer")
 
     def counts():
         pages = ["", "hazards/", "measures/", "causes/", "actions/", "mine/", "audit/", f"hazards/{first.pk}/"]
+        pages.append(f"pha-sheets/{sheet.pk}/")
         found = {}
         for client, url in [
             *((site(), f"/p/line/{page}") for page in pages),

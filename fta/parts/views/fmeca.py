@@ -85,7 +85,7 @@ class ModeGrid(Grid[FailureMode]):
             RecordChoice(FailureMode, "part", parts, required=True, carry=True),
             Field(FailureMode, "title", required=True),
             Field(FailureMode, "share", width=4.5),
-            Computed("ref", gettext("Reference"), lambda mode: Cell(mode.ref, url=mode.get_absolute_url()), width=5),
+            Computed("ref", gettext("Reference"), lambda mode: Cell(mode.ref, url=mode.get_absolute_url()), width=6),
             Computed("rate", gettext("Rate /h"), _rate, numeric=True, width=5.5),
             Field(FailureMode, "cause", width=8),
             Field(FailureMode, "local_effect", group=effect, width=9),

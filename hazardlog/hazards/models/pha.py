@@ -46,3 +46,7 @@ class PhaEntry(Link, Positioned):
         verbose_name = _("PHA entry")
         verbose_name_plural = _("PHA entries")
         indexes = [models.Index(fields=["sheet", "retired", "position"])]
+
+    def get_absolute_url(self) -> str:
+        """From the id alone, so that a sheet of rows does not fetch itself once for each."""
+        return PhaSheet(id=self.sheet_id, project_id=self.project_id).get_absolute_url()
