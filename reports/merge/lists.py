@@ -25,6 +25,7 @@ from reports.merge.state import Line, Merge, Step
 from reports.merge.values import read_value
 from reports.reading.account import brief
 from reports.reading.cells import Broken, tidy
+from reports.workbook.cells import NOT_IN_XML
 from reports.workbook.columns import Field, Linked, spelled
 from reports.workbook.manifest import comparable
 from reports.workbook.records import Model
@@ -38,7 +39,7 @@ def _parsed(model: Model, text: str) -> dict[str, str]:
 
 
 def _one_line(text: str) -> str:
-    return " ".join(tidy(text).split())
+    return " ".join(NOT_IN_XML.sub("", tidy(text)).split())
 
 
 def _through(service: Any, row_id: str, hazard_id: str, change: Change) -> None:

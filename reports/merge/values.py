@@ -24,7 +24,8 @@ from hazardlog.hazards.services.matrix import same_level
 from hazop.models import Element
 from reports.merge.state import Line, Merge
 from reports.reading.account import brief
-from reports.reading.cells import Broken, Number, fold
+from reports.reading.cells import Broken, Number, fold, tidy
+from reports.workbook.cells import NOT_IN_XML
 from reports.workbook.columns import Extra, Field, Inputs, Pointer, Score
 from reports.workbook.records import Model
 from reports.workbook.registers.worksheets import OfStudy
@@ -36,6 +37,9 @@ def same(one: Any, other: Any) -> bool:
     """A spreadsheet keeps 15 digits of a number, and an .ods file no more than 20 decimals."""
     if isinstance(one, float) and isinstance(other, float):
         return math.isclose(one, other, rel_tol=2e-14, abs_tol=min(1e-20, abs(one) * 1e-4))
+    if isinstance(one, str) and isinstance(other, str):
+        # Nor does it keep the characters that XML cannot hold.
+        return tidy(NOT_IN_XML.sub("", one)) == tidy(NOT_IN_XML.sub("", other))
     return bool(one == other or (one in (None, "") and other in (None, "")))
 
 

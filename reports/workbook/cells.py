@@ -21,7 +21,8 @@ SCIENTIFIC, AS_ENTERED, PERCENT = "0.000E+00", "0.0#####E+00", "0.0####%"
 _EPOCH = datetime(1899, 12, 30)
 # Before this day, Excel and LibreOffice count differently.
 _FIRST_DAY = date(1900, 3, 1)
-_UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=[xX][0-9A-Fa-f]{1,4}_)")
+NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+_UNSAFE = re.compile(NOT_IN_XML.pattern + "|_(?=[xX][0-9A-Fa-f]{1,4}_)")
 _ESCAPED = re.compile("_x([0-9A-Fa-f]{4})_")
 
 
