@@ -85,9 +85,9 @@ class _Over(Exception):
 
 @contextmanager
 def _rehearsal(merge: Merge) -> Iterator[Change]:
-    # No account has the id 0, and nothing of this is kept.
+    # No account has the id 0, and nothing of this is kept. Where a reason is needed, importing asks for it.
     nobody = User(id=0, username="preview")
-    with suppress(_Over), changing(merge.source.project, nobody, role=merge.source.role) as change:
+    with suppress(_Over), changing(merge.source.project, nobody, "Preview", role=merge.source.role) as change:
         for first in merge.plan.first:
             first(change)
         yield change

@@ -21,11 +21,11 @@ def book(project, w):
 def back(project, users):
     """Import a workbook, unless it has open questions. Returns the report, with its `upload` and all that it `said`."""
 
-    def back(book, answers=None, into=project, who="manager"):
+    def back(book, answers=None, into=project, who="manager", reason=""):
         data, role = book if isinstance(book, bytes) else book.saved(), into.role_of(users[who])
         upload = services.receive(into, users[who], role, "log.xlsx", data, {"answers": answers or {}})
         if not upload.report["open_questions"]:
-            services.apply(upload, users[who], role, seen=upload.report["preview"])
+            services.apply(upload, users[who], role, seen=upload.report["preview"], reason=reason)
             assert verify(into).faults == []
         report = spoken(upload.report)
         said = [note["text"] for note in report["warnings"]] + [note["reason"] for note in report["skipped_rows"]]

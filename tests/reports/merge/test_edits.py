@@ -3,10 +3,13 @@
 import datetime
 
 import pytest
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import translation
 
 from hazardlog.assurance.baselines.services import take_baseline
+from hazardlog.assurance.models import Stage
+from hazardlog.assurance.services import bases_of, sign
 from hazardlog.core.messages import InputError
 from hazardlog.core.models import AuditEntry, Chain
 from hazardlog.hazards import models as log
@@ -223,6 +226,16 @@ def test_no_edit_goes_into_a_retired_record_and_no_acceptance_onto_another_risk(
     report = back(book)
     assert not report["writes"]
     assert "has been retired since" in report["said"] and "residual risk has changed" in report["said"]
+
+
+def test_an_edit_to_a_signed_hazard_needs_a_reason_and_is_not_dropped_for_want_of_one(w, book, back, write):
+    with write() as change:
+        sign(change, Stage.PREPARED, {w.one.pk: bases_of([w.one])[w.one.pk].token})
+    book["Hazard log"]["H01", "Severity before"] = "A"
+    with pytest.raises(ValidationError, match="Nothing was imported"):
+        back(book)
+    back(book, reason="Site visit")
+    assert now(w.one).severity == "A"
 
 
 def test_sorting_without_the_hidden_column_moves_nothing_between_records(w, book, back):

@@ -89,6 +89,8 @@ def test_the_command(w, tmp_path):
     for name, more, said in [
         ("log.csv", [], "must end in .xlsx or .pdf"),
         ("nowhere/log.xlsx", [], "there is no folder"),
+        ("new.pdf", ["--section", "nothing"], "There is no section “nothing”"),
+        ("new.xlsx", ["--volume", "1"], "not for a workbook"),
         ("new.xlsx", ["--baseline", "BL09"], "--baseline: There is no “BL09”"),
         ("new.xlsx", ["--filter", "colour=red"], "There is no filter “colour”"),
     ]:

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,8 @@ class Command(DatabaseCommand):
         parser.add_argument(
             "--filter", action="append", default=[], metavar="NAME=VALUE", help="as on the hazard log: status=open"
         )
+        parser.add_argument("--section", action="append", default=[], metavar="KEY", help="of the report; default: all")
+        parser.add_argument("--volume", type=int, metavar="N", help="of a report that is too large for one PDF")
 
     def handle(self, **options: Any) -> None:
         path: Path = options["file"]
@@ -36,7 +39,8 @@ class Command(DatabaseCommand):
             raise bad_input(f"{path}: there is no folder {path.parent}.")
         project = self.project(options["project"])
         try:
-            path.write_bytes((_report if path.suffix.lower() == ".pdf" else _workbook)(project, options))
+            as_pdf = path.suffix.lower() == ".pdf"
+            path.write_bytes(_report(project, options, self.stderr.write) if as_pdf else _workbook(project, options))
         except OSError as error:
             raise bad_input(f"{path}: {error.strerror}.") from error
         except (InputError, Tampered) as error:
@@ -48,17 +52,19 @@ class Command(DatabaseCommand):
 
 
 def _workbook(project: Project, options: dict[str, Any]) -> bytes:
+    if options["section"] or options["volume"] is not None:
+        raise bad_input("--section and --volume are for the report, not for a workbook.")
     if wrong := [text for text in options["filter"] if "=" not in text]:
         raise bad_input(f"--filter {wrong[0]}: write it as NAME=VALUE.")
     query = dict(text.split("=", 1) for text in options["filter"])
     return services.workbook(project, "", query, options["baseline"], options["language"], options["layout"])[1]
 
 
-def _report(project: Project, options: dict[str, Any]) -> bytes:
+def _report(project: Project, options: dict[str, Any], warn: Callable[[str], object]) -> bytes:
     from reports.pdf import safety_report
 
     if options["layout"] or options["filter"]:
         raise bad_input("--layout and --filter are for a workbook, not for the report.")
     baseline = services.baseline_named(project, options["baseline"])
     with translation.override(options["language"]):
-        return safety_report(project, baseline)
+        return safety_report(project, baseline, sections=options["section"], volume=options["volume"], warn=warn)
