@@ -88,7 +88,7 @@ def rows_of(subject: Subject, answer: dict[str, Any] | None) -> list[Row]:
 class Subsystem:
     """The sum over the topmost `nodes` that name the element or one within it, or the `cause` why there is none.
 
-    `sil` is the band of that sum. `highest_sil` is the most that one of the nodes calls for, which still binds.
+    `sil` is the band of that sum. `highest_sil` is the most that any of its gates and events calls for.
     """
 
     element: SystemElement
@@ -112,7 +112,8 @@ def _subsystem(subject: Subject, element: SystemElement, named: set[UUID], alloc
     elif len(set(events)) < len(events):
         cause = Message("Its gates share events, so their rates do not add up.")
     rate = None if cause else math.fsum(rates)
-    highest = max((band_of(each) for each in rates if each), default=None)
+    sils = [allocations[network.nodes[pk].ref].sil for pk in named]
+    highest = max((sil for sil in sils if sil is not None), default=None)
     return Subsystem(element, nodes, rate, band_of(rate) if rate else None, highest, cause)
 
 

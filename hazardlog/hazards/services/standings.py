@@ -20,6 +20,8 @@ from hazardlog.hazards.models import Hazard, HazardRateSource, Standing
 from hazardlog.hazards.verdicts import RateResult, judge, limit_of
 
 _FIELDS = [field.name for field in Standing._meta.concrete_fields if not field.primary_key]
+#: Without the words, which a later version may put differently.
+_VERIFIED = ("verdict", "low_demand", "value", "lower", "limit", "peak_rate", "inputs_hash")
 
 
 def _results(source_ids: Iterable[UUID]) -> dict[UUID, RateResult]:
@@ -69,11 +71,7 @@ def standings_follow_their_sources(project: Project) -> Iterator[str]:
     for hazards in batches(Hazard.objects.of(project).select_related("standing")):
         for hazard, right in zip(hazards, work_out(hazards), strict=True):
             stored = getattr(hazard, "standing", None)
-            if stored is None or (stored.verdict, stored.value, stored.limit) != (
-                right.verdict,
-                right.value,
-                right.limit,
-            ):
+            if stored is None or any(getattr(stored, name) != getattr(right, name) for name in _VERIFIED):
                 yield _("The stored verdict of {hazard} does not follow from its target and rate.").format(
                     hazard=hazard
                 )

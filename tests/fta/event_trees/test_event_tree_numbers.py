@@ -192,7 +192,7 @@ def test_a_large_tree_is_out_of_date_until_the_worker_is_done(crossing, write, m
 
 
 @pytest.mark.parametrize(("deaths", "frequency"), [(2, near(5e-6)), (3, None)])
-def test_a_dead_workers_job_is_picked_up_three_times_in_all(crossing, write, monkeypatch, deaths, frequency):
+def test_a_dead_workers_job_is_picked_up_three_times_in_all(crossing, site, write, monkeypatch, deaths, frequency):
     monkeypatch.setattr(following, "SECONDS_IN_A_CHANGE", 0)
     with write() as change:
         change.update(crossing.driver, probability=0.5)
@@ -206,6 +206,7 @@ def test_a_dead_workers_job_is_picked_up_three_times_in_all(crossing, write, mon
         job.task.call(*job.args_kwargs["args"], **job.args_kwargs["kwargs"])
     assert (sheet(crossing.tree).out_of_date, accident_total(crossing.accident).frequency) == (False, frequency)
     assert frequency is not None or "stopped 3 times" in sheet(crossing.tree).answer.cause
+    assert (crossing.tree.url("calculate") in site().get(crossing.tree.get_absolute_url()).text) == (frequency is None)
 
 
 def test_verify_finds_an_altered_result_and_touching_rebuilds_it(crossing, write, project):

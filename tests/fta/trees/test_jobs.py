@@ -9,6 +9,8 @@ from fta import engine
 from fta.trees.models import Run
 from fta.trees.services import figures_of, following, jobs, solving
 from hazardlog.core.changes import rehearsing
+from hazardlog.hazards.models import Standing
+from hazardlog.hazards.services.standings import standings_follow_their_sources
 from tests.fta.trees.building import cause, hard_gate, judged, standing, work
 
 pytestmark = pytest.mark.usefixtures("transactional_db", "all_large")
@@ -99,7 +101,7 @@ def test_a_tree_beyond_the_workers_budget_cannot_be_judged(small, monkeypatch):
     assert (standing(small.hazard).verdict, cause(small.hazard)) == ("cannot_be_judged", "Budget exceeded")
 
 
-def test_bounds_are_shown_as_bounds(site, write, monkeypatch):
+def test_bounds_are_shown_as_bounds(site, project, write, monkeypatch):
     monkeypatch.setattr(solving, "EVERY_GATE", engine.Budget(nodes=2000, bounds=False))
     monkeypatch.setattr(jobs, "BUDGET", engine.Budget(nodes=20_000))
     with write() as change:
@@ -111,6 +113,9 @@ def test_bounds_are_shown_as_bounds(site, write, monkeypatch):
     assert " … " in site().get(tree.url("results")).text
     assert "need the exact diagram" in site().get(tree.url("results") + "?show=cut_sets").text
     assert site().get(tree.get_absolute_url()).status_code == site().get(hazard.get_absolute_url()).status_code == 200
+    assert not list(standings_follow_their_sources(project))
+    Standing.objects.update(lower=None)
+    assert hazard.ref in next(standings_follow_their_sources(project))
 
 
 def test_a_change_that_has_used_its_time_hands_over_to_the_worker(write, small, monkeypatch):
