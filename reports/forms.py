@@ -40,7 +40,7 @@ class LayoutForm(PageForm):
         super().__init__(*args, initial={"name": layout and layout.name})
         self.choices = services.choices_of(project)
         for key, (label, columns) in self.choices.items():
-            self.fields[key] = forms.BooleanField(
+            self.fields[f"{key}_sheet"] = forms.BooleanField(
                 label=label, required=False, initial=not layout or key in layout.parts
             )
             if columns:
@@ -53,9 +53,13 @@ class LayoutForm(PageForm):
 
     def sheets(self) -> Iterator[tuple[forms.BoundField, forms.BoundField | None]]:
         for key, (_label, columns) in self.choices.items():
-            yield self[key], self[f"{key}_columns"] if columns else None
+            yield self[f"{key}_sheet"], self[f"{key}_columns"] if columns else None
 
     def parts(self) -> dict[str, list[str] | None]:
         """A sheet with all its columns also gets those that are added later."""
-        chosen = {key: self.cleaned_data.get(f"{key}_columns", []) for key in self.choices if self.cleaned_data[key]}
+        chosen = {
+            key: self.cleaned_data.get(f"{key}_columns", [])
+            for key in self.choices
+            if self.cleaned_data[f"{key}_sheet"]
+        }
         return {key: None if len(keys) == len(self.choices[key][1]) else keys for key, keys in chosen.items()}

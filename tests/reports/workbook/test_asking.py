@@ -58,9 +58,9 @@ def test_a_baseline_is_exported_from_its_own_pages_with_todays_layouts(w, site, 
 def test_a_layout_is_saved_used_and_deleted(w, site):
     form = {
         "name": "Customer",
-        "hazards": "on",
+        "hazards_sheet": "on",
         "hazards_columns": ["title", "verdict", "extra.zone"],
-        "matrices": "on",
+        "matrices_sheet": "on",
     }
     assert site("viewer").post(f"{PAGE}layouts/new/", form).status_code == 403
     assert site().post(f"{PAGE}layouts/new/", form).status_code == 302
