@@ -108,7 +108,7 @@ def test_stored_bounds_must_hold_the_rate(chain, project, checked, bounds, statu
     run["summary"] = dumps(
         replace(loads(run["summary"]), exact=False, mean_rate=bounds[1], bounds={"mean_rate": bounds})
     )
-    tables["hazards.standing"][0]["value"] = bounds[1]
+    tables["hazards.standing"][0].update(lower=bounds[0], value=bounds[1])
     assert checked(archives.with_results(files, json.dumps(tables).encode()))[0] == status
 
 
