@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.utils.text import capfirst
@@ -42,7 +44,7 @@ def search(request: ProjectRequest) -> HttpResponse:
         )
         for entry in page
     ]
-    context = {"query": query, "kind": kind, "kinds": kind_choices(), "page": page, "results": results}
+    context: dict[str, Any] = {"query": query, "kind": kind, "kinds": kind_choices(), "page": page, "results": results}
     context["more"] = len(entries) > MOST_FOUND
     return render(request, "core/search.html", context)
 
