@@ -67,6 +67,7 @@ class Schema:
             raise InputError(f"{what} was written by a later release of Hazardlog (migration {'.'.join(unknown[0])}).")
 
     def pending(self) -> list[Any]:
+        """As it was when this object was made."""
         return [step for step in self._steps if (step.app_label, step.name) not in self.applied]
 
     def tables(self) -> dict[str, type[models.Model]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 
 from hazardlog.site.backups.writing import write_automatic_backup
+from hazardlog.site.recalculation import recalculate_projects
 from hazardlog.site.schema import Schema, all_or_nothing, alone
 
 logger = logging.getLogger(__name__)
@@ -24,3 +25,4 @@ def upgrade() -> None:
                 schema.lock_tables()
                 back_up_before_migration(schema)
                 schema.migrate()
+                recalculate_projects()

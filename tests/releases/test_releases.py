@@ -30,7 +30,8 @@ def recorded(release, monkeypatch):
 def assert_as_recorded(project, recorded):
     found = figures(project)
     assert AuditEntry.objects.filter(project=project, hash=recorded["head"]).exists()
-    assert found["rates"] == pytest.approx(recorded["rates"], rel=1e-9, abs=0)
+    rates = {ref: rate and pytest.approx(rate, rel=1e-9, abs=0) for ref, rate in recorded["rates"].items()}
+    assert found["rates"] == rates
     assert (found["verdicts"], found["valid_signatures"]) == (recorded["verdicts"], recorded["valid_signatures"])
     assert all(found["records"][kind] >= count for kind, count in recorded["records"].items())
 

@@ -200,6 +200,16 @@ def test_an_upgrade_is_whole_and_follows_a_backup_that_restores(db, tmp_path, mo
         assert (Schema().pending(), User.objects.get().username) == ([], "early")
 
 
+def test_an_earlier_release_s_results_are_calculated_again(work, tmp_path, monkeypatch):
+    Standing.objects.update(value=5e-9)
+    with monkeypatch.context() as patch:
+        patch.setattr("hazardlog.__version__", "0.0.1")
+        assert command("backup", tmp_path / "backup.zip")[0] == 1
+    with installation("sqlite", tmp_path / "new"):
+        assert command("restore", tmp_path / "backup.zip")[0] == 0
+        assert Standing.objects.get().value == pytest.approx(1e-7, rel=1e-9, abs=0)
+
+
 def test_a_database_of_a_later_release_is_left_alone(db):
     MigrationRecorder(connection).record_applied("core", "0999_next")
     code, said = command("verify")

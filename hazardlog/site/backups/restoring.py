@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.core.management.color import no_style
 from django.db import DatabaseError, connection
 
+import hazardlog
 from hazardlog.core.messages import InputError
 from hazardlog.core.models import Project
 from hazardlog.core.models.records import SLUGS
@@ -18,6 +19,7 @@ from hazardlog.core.verification import Verification, verify
 from hazardlog.hazards.services.evidence import store
 from hazardlog.site.backups import container, rows
 from hazardlog.site.backups.writing import holds_work, write_automatic_backup
+from hazardlog.site.recalculation import recalculate_projects
 from hazardlog.site.schema import Schema, all_or_nothing, alone
 
 
@@ -80,7 +82,9 @@ def restore(path: Path, replace: bool = False, despite_faults: bool = False) -> 
             for name in backup.evidence:
                 store(backup.chunks(name))
             SLUGS.clear()
-            Schema().migrate()
+            (restored := Schema()).migrate()
+            if restored.pending() or backup.manifest["software_version"] != hazardlog.__version__:
+                recalculate_projects()
             projects = verify_projects()
             if not despite_faults and any(found.faults for found in projects.values()):
                 raise Unverified(projects)

@@ -3,6 +3,7 @@ from typing import Any
 from django.core.management.commands import migrate
 
 from hazardlog.site.management.base import plain_refusals
+from hazardlog.site.recalculation import recalculate_projects
 from hazardlog.site.schema import Schema, alone
 from hazardlog.site.upgrade import back_up_before_migration
 
@@ -18,3 +19,5 @@ class Command(migrate.Command):
                 with plain_refusals("The database was left as it is"):
                     back_up_before_migration(schema)
             super().handle(*args, **options)
+            if schema.applied and schema.pending() and not Schema().pending():
+                recalculate_projects()
