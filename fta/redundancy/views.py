@@ -23,7 +23,9 @@ _SETTINGS = ("template", "lambda", "coverage", "spares", "working")
 
 
 def template_studies(project: Project) -> QuerySet[Study]:
-    return Study.objects.filter(project=project, type=Study.Type.MARKOV, inputs__template__isnull=False)
+    models = Study.objects.filter(project=project, type=Study.Type.MARKOV)
+    # On PostgreSQL the inputs are text, which a query cannot look into.
+    return models.filter(pk__in=[pk for pk, inputs in models.values_list("pk", "inputs") if "template" in inputs])
 
 
 def written_out(study: Study) -> dict[str, Any]:
