@@ -7,6 +7,7 @@ from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
 
+from hazardlog.core.access import require_role
 from hazardlog.core.api import RecordSerializer, RecordViewSet, WriteSerializer, plain_viewsets
 from hazardlog.core.changes import Change
 from hazardlog.core.models import EDITORS
@@ -85,6 +86,7 @@ class StudyViewSet(RecordViewSet):
     def guide_words(self, request: Any, pk: str) -> Response:
         """Copy the guide words that the study lacks."""
         study, body = self.get_object(), self.read(AddGuideWordsSerializer)
+        require_role(request, EDITORS)
         others = {str(other.pk): other for other in models.Study.objects.of(self.project)}
         with self.change(body) as change:
             services.add_guide_words(change, study, others.get(body["copy_from"], body["copy_from"]))

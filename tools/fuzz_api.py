@@ -23,7 +23,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 MANAGE = [sys.executable, str(ROOT / "manage.py")]
 # The examples lack some kinds of record, so the project to be fuzzed is that of the access tests.
-BUILD = "from tests.access.world import build_for_fuzzing; build_for_fuzzing({!r})"
+BUILD = "from tests.access.fuzzing import prepare; prepare({!r})"
 
 
 @contextmanager
@@ -62,6 +62,7 @@ def fuzz(role: str, options: argparse.Namespace, folder: Path) -> list[dict[str,
         command += ["--header", f"Authorization: Token {token}", "--checks", "not_a_server_error", "--mode", "all"]
         command += ["--phases", options.phases, "--max-examples", str(options.examples), "--seed", str(options.seed)]
         command += ["--continue-on-failure", "--no-shrink", "--suppress-health-check", "all", "--max-redirects", "0"]
+        command += ["--generation-with-security-parameters", "false"]
         command += ["--generation-database", "none", "--request-timeout", "120", "--include-path-regex", options.paths]
         # Retiring comes last, or most other requests would only be told that the record is retired.
         for methods in ("--exclude-method", "--include-method"):

@@ -26,8 +26,8 @@ def _made_real(value: Any, route: str, name: str = "") -> Any:
     if isinstance(value, list):
         return [_made_real(item, route, name) for item in value]
     if isinstance(value, str) and UUID.fullmatch(value) and chance.random() < 0.9:
-        pointer = KNOWN["pointers"].get(route, {}).get(name) or KNOWN["ids"].get(f"{name}s")
-        return pointer if pointer and chance.random() < 0.8 else chance.choice(list(KNOWN["ids"].values()))
+        pointer = KNOWN["pointers"].get(route, {}).get(name)
+        return pointer if pointer and chance.random() < 0.8 else chance.choice(KNOWN["ids"])
     if name == "version" and isinstance(value, int) and chance.random() < 0.9:
         return 1
     return value
@@ -37,17 +37,22 @@ def _made_real(value: Any, route: str, name: str = "") -> Any:
 def before_call(context: Any, case: Any, kwargs: Any) -> None:
     address = re.match(r"/api/v1/projects/\{slug\}/([^/]*)", case.operation.path)
     if address is None:
-        # Accounts and tokens keep their random ids, and never get the small one of the token in use.
+        # The ids up to 4 are the example accounts and their tokens. Losing those would end the run.
         if str((case.path_parameters or {}).get("id")).isdigit():
-            case.path_parameters["id"] = int(case.path_parameters["id"]) + 4
+            case.path_parameters["id"] = int(case.path_parameters["id"]) + 5
         return
     route = address[1]
-    real = {"slug": KNOWN["slug"], "id": KNOWN["ids"].get(route), **KNOWN["others"]}
+    real = {"slug": KNOWN["slug"], "id": KNOWN["addresses"].get(case.operation.path), **KNOWN["others"]}
     case.path_parameters = {name: real.get(name) or value for name, value in (case.path_parameters or {}).items()}
     case.query, case.body = _made_real(case.query, route), _made_real(case.body, route)
     # A hundred random fields are never all valid. So most bodies are a few of them, laid over a valid one.
     valid = KNOWN["bodies"].get(case.operation.label)
-    if valid and isinstance(case.body, dict) and case.media_type == "application/json" and chance.random() < 0.8:
+    if (
+        valid is not None
+        and isinstance(case.body, dict)
+        and case.media_type == "application/json"
+        and chance.random() < 0.8
+    ):
         case.body = valid | dict(chance.sample(list(case.body.items()), min(len(case.body), chance.randint(1, 2))))
 
 

@@ -6,6 +6,7 @@ from uuid import UUID
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, path
+from django.utils.decorators import method_decorator
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
@@ -87,6 +88,7 @@ class EventTreePages(Pages[EventTree]):
         title = gettext("Add a barrier to {tree}").format(tree=tree)
         return form_page(request, form, title, tree.get_absolute_url(), another=True)
 
+    @method_decorator(require_POST)
     def calculate(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
         tree = self.to_write(request, pk)
         with change_by(request) as change:

@@ -31,12 +31,14 @@ class Route:
         return str(self).startswith("/api/")
 
     def url(self, ids, **other):
-        usual = {"key": ids["hazards"], "table": "faults", "clause": "owner", "kind": "hazards"}
+        usual = {"key": ids["hazards"], "table": "faults", "clause": "owner", "kind": "hazards", "uidb64": "x"}
         return str(self).format_map(ids | usual | {"pk": ids.get(self.record)} | other)
 
 
 def _lines(table):
-    return [[word.replace("-", "") if word == "-" else word for word in line.split()] for line in table.splitlines()[2:]]
+    return [
+        [word.replace("-", "") if word == "-" else word for word in line.split()] for line in table.splitlines()[2:]
+    ]
 
 
 def kinds():

@@ -13,7 +13,7 @@ members                 m       m     m       m
 extra-fields            me      me    me      me
 comments                me      e     e       me
 risk-matrices           m       m     m       m
-attendees               me      me    me      mea
+attendees               me      me    me      me
 event-tree-branches     -       me    -       -
 study-sources           -       -     -       -
 fault-follow-ups        -       -     -       -
@@ -184,6 +184,7 @@ meetings/{pk}/start/                            -     me
 meetings/{pk}/end/                              -     me
 meetings/{pk}/resume/                           -     me
 meetings/{pk}/copy-attendance/                  -     me
+attendees/{pk}/restore/                         -     me    =attendees:retired
 minutes-pdf/{pk}/                               meav  -     =meetings
 parked-items/{pk}/resolve/                      -     me
 parked-items/{pk}/make-action/                  -     me
@@ -252,7 +253,8 @@ safety-report/                                  meav  -
 printed-figures/                                -     -
 """
 
-#: Outside any project. The account and the token in these addresses are the viewer's. No sign-in provider is set up.
+#: Outside any project. The account and the token in these addresses are the viewer's. Neither mail nor a
+#: sign-in provider is set up, and the password link is a false one.
 SITE = """
                                                 read     write
 .                                               meavos   -
@@ -262,16 +264,32 @@ language/                                       meavosn  -
 accounts/login/                                 meavosn  meavosn
 accounts/logout/                                -        meavos
 accounts/first/                                 -        -
+accounts/reset/                                 -        -
+accounts/reset/{uidb64}/{token}/                -        -
+accounts/oidc/                                  -        -
+accounts/oidc/callback/                         -        -
+accounts/me/connect/                            -        -
 accounts/me/                                    meavos   meavos
 accounts/me/password/                           meavos   meavos
 accounts/me/tokens/{pk}/revoke/                 -        v        =token
 accounts/                                       s        -
 accounts/new/                                   s        s
 accounts/{pk}/                                  s        s        =account
-accounts/{pk}/password/                         s        s        =account
+accounts/{pk}/password/                         -        s        =account
+accounts/{pk}/unlock/                           -        s        =account
 accounts/projects/{slug}/manager/               -        -
 api/v1/schema/                                  meavosn  -
 api/v1/docs/                                    meavosn  -
 api/v1/projects/                                meavos   meavos
+api/v1/accounts/                                s        s
+api/v1/accounts/me/                             meavos   -
+api/v1/accounts/me/password/                    -        meavos
+api/v1/accounts/unmanaged-projects/             s        -
+api/v1/accounts/{pk}/                           s        s        =account
+api/v1/accounts/{pk}/unlock/                    -        s        =account
+api/v1/accounts/{pk}/password-link/             -        s        =account
+api/v1/accounts/{pk}/appoint/                   -        s        =account
+api/v1/tokens/                                  meavos   meavos
+api/v1/tokens/{pk}/                             v        v        =token
 api/v1/archives/                                -        meavos
 """

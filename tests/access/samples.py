@@ -150,11 +150,13 @@ QUERIES = {
     "traceability/": ["record=<hazards>"],
     "sign-offs/sign/": ["selected=<hazards>:1"],
     "baselines/compare/": ["before=<ref>", "before=<ref>&after=<ref>"],
+    "safety-report/": ["sections=summary"],
+    "safety-report/pdf/": ["sections=summary"],
     "export/": ["element=<system-elements>"],
     "export/workbook/": ["element=<system-elements>", "rate_source=<fault-trees>", "baseline=<ref>", "layout=<word>"],
 }
-#: These pages open only with their first query.
-NEED_A_QUERY = ("fault-trees/{pk}/editor/panel/", "event-tree-branches/{pk}/ask/", "sign-offs/sign/")
+#: These open only with their first query, or take long without it.
+NEED_A_QUERY = ("fault-trees/{pk}/editor/panel/", "event-tree-branches/{pk}/ask/", "sign-offs/sign/", "safety-report/")
 NAME = re.compile(r"<([-a-z:]+)>")
 
 
@@ -169,7 +171,7 @@ def usual_body(route, method):
 
 
 def usual_query(route):
-    return QUERIES[route.path][0] if route.path in NEED_A_QUERY and not route.is_api else ""
+    return QUERIES[route.path][0] if route.path.startswith(NEED_A_QUERY) else ""
 
 
 def filled(sample, ids, swapped=None, stand_in=None):

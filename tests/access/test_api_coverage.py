@@ -96,7 +96,10 @@ def test_a_template_gives_its_drawing_its_tables_and_its_states(api, make):
     result = client.get(f"{at}result/").json()
     assert "<svg" in client.get(f"{at}drawing/").text
     table = result["tables"][0]
-    assert len(list(csv.reader(io.StringIO(client.get(f"{at}tables/{table['key']}/").text)))) == len(rows(result, table["key"])) + 1
+    assert (
+        len(list(csv.reader(io.StringIO(client.get(f"{at}tables/{table['key']}/").text))))
+        == len(rows(result, table["key"])) + 1
+    )
     trial = {"type": "markov", "inputs": client.post(f"{at}own-states/").json()}
     assert "template" not in trial["inputs"]
     again = client.post(f"{ROOT}reliability-studies/calculate/", trial).json()

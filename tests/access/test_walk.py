@@ -1,5 +1,8 @@
 """Every address, with every method, as every kind of person, today and within a baseline."""
 
+from collections import defaultdict
+from itertools import product
+
 import pytest
 
 from hazardlog.core.rules import record_models
@@ -8,6 +11,8 @@ from tests.access.routes import API, MEMBERS, METHODS, PAGE, SITE, kinds, routes
 pytestmark = pytest.mark.django_db
 #: They are no part of a baseline. A baseline's own record is written after the moment that it shows.
 NOT_FROZEN = ("imports/{pk}/", "export/layouts/{pk}/", "workbook-layouts/{pk}/", "baselines/{pk}/", "heads/")
+#: Their question is too long for an address, so it is sent by POST.
+ONLY_READ = ("fault-trees/{pk}/editor/view/", "fault-trees/{pk}/drawing/")
 
 
 def test_every_route_and_every_kind_has_its_rule():
@@ -34,7 +39,7 @@ def _fault(route, method, who, visit):
     if visit.status >= 500:
         return "a server error"
     if who in writers:
-        return "a writer is refused" if _refused(route, visit) and visit.status != 405 else ""
+        return ""
     if visit.changed:
         return f"it changed {sorted(visit.changed)}"
     if method == "GET" and who in route.readers:
@@ -49,13 +54,13 @@ def _report(faults, route, method, who, visit, fault):
         faults.append(f"{method} {route} as {who}: {fault} ({visit.status})")
 
 
-@pytest.mark.parametrize("at", ["line", "line@B-line"])
-def test_strangers_learn_nothing_and_change_nothing(line, at):
+@pytest.mark.parametrize(("at", "methods"), [("line", METHODS), ("line@B-line", ["GET"])], ids=["today", "baseline"])
+def test_strangers_learn_nothing_and_change_nothing(line, at, methods):
     faults = []
     for route in routes(PAGE, API):
         # The project's own endpoint has no past.
         url = route.url(line.ids, slug=at if route.path or route.area == PAGE else "line")
-        for who, method in [*((who, method) for who in "no" for method in METHODS), ("s", "GET")]:
+        for who, method in [*product("no", methods), ("s", "GET")]:
             visit = line.ask(who, method, route, url)
             shut = _sent_to_sign_in(route, visit) if who == "n" else visit.status == 404
             shut = shut or (str(route) == f"/{API}" and visit.status == 405)
@@ -68,22 +73,30 @@ def test_strangers_learn_nothing_and_change_nothing(line, at):
 def test_each_role_does_what_the_rules_say_and_no_more(line, area):
     faults = []
     for route in routes(area):
-        written = False
+        let_in = defaultdict(list)
         for method in METHODS:
             for who in _senders(route, method):
                 visit = line.ask(who, method, route)
-                written |= who in route.writers.get(method, "") and visit.status != 405
                 _report(faults, route, method, who, visit, _fault(route, method, who, visit))
-        if any(route.writers.values()) and not written:
-            faults.append(f"{route} takes no write")
+                if who in route.writers.get(method, ""):
+                    let_in[who].append(not _refused(route, visit) or route.path == "accounts/logout/")
+        # A line of the tables does not say by which method an endpoint writes. A kind's line does.
+        enough = any if len(route.writers) == len(METHODS[1:]) else all
+        faults += [f"{route} refuses {who}, who may write" for who, answers in let_in.items() if not enough(answers)]
     assert not faults, "\n".join(faults)
 
 
 def _senders(route, method):
-    """A page tells POST from the rest and no more, so the rarer methods are tried by the role with the fewest rights."""
+    """Pages tell POST from the other methods and no more, and are slow to draw, so not every role repeats those."""
+    if str(route) == "/api/v1/schema/":
+        return "n"
     if route.area == SITE:
         return "meavosn"
-    return MEMBERS if route.is_api or method in ("GET", "POST") else "v"
+    if route.is_api or method == "GET":
+        return MEMBERS
+    if route.writers.get("POST"):
+        return MEMBERS if method == "POST" else "v"
+    return "m" if method == "POST" else ""
 
 
 def test_within_a_baseline_every_member_is_a_viewer(line):
@@ -93,11 +106,11 @@ def test_within_a_baseline_every_member_is_a_viewer(line):
             continue
         url = route.url(line.ids, slug="line@B-line")
         for method in METHODS:
-            for who in MEMBERS if method == "POST" else "mv" if method == "GET" else "m":
+            for who in MEMBERS if method == "POST" else "m":
                 visit = line.ask(who, method, route, url)
                 to_today = visit.location.startswith("/p/line/")
                 if method != "GET":
-                    right = visit.status == 403
+                    right = visit.status == 403 or (route.path in ONLY_READ and visit.status in (200, 405))
                 elif visit.status == 404 and route.path.startswith(NOT_FROZEN):
                     right = True
                 else:

@@ -20,7 +20,7 @@ ROLES = ("manager", "engineer", "assessor", "viewer")
 PEOPLE = dict(zip("meavos", [*ROLES, "outsider", "administrator"], strict=True))
 _WRITE = re.compile(r'(?:INSERT (?:OR \w+ )?INTO|UPDATE|DELETE FROM) "(\w+)"')
 #: Sessions, and answers that are kept only to save working them out again.
-_NOT_DATA = {"django_session", "trees_storeddiagram"}
+_NOT_DATA = {"django_session", "trees_storeddiagram", "imports_upload.report", "imports_upload.report_basis"}
 
 
 @dataclass
@@ -93,7 +93,8 @@ def _watching():
 def _rows(table):
     with connection.cursor() as cursor:
         cursor.execute(f'SELECT * FROM "{table}" ORDER BY 1')
-        return cursor.fetchall()
+        kept = [place for place, column in enumerate(cursor.description) if f"{table}.{column[0]}" not in _NOT_DATA]
+        return [[row[place] for place in kept] for row in cursor.fetchall()]
 
 
 def _readable(content):

@@ -58,7 +58,7 @@ def build(slug, word, users):
 def _maker(change, made, word):
     def new(model, variant="", **values):
         fields = {field.name for field in model._meta.fields}
-        named = {name: f"{word} {model.kind} {variant}" for name in {"title", "name"} & fields}
+        named = dict.fromkeys({"title", "name"} & fields, f"{word} {model.kind} {variant}")
         record = made[f"{model.route}:{variant}".rstrip(":")] = change.create(model, **values | named)
         return record
 
@@ -121,6 +121,9 @@ def _worksheets(change, new, made, word):
     meeting = new(meetings.Meeting)
     new(meetings.MeetingSubject, meeting=meeting, worksheet=study.pk)
     sittings.start(change, meeting, meeting.version)
+    assessor = Member.objects.get(project=change.project, role="assessor").user
+    new(meetings.Attendee, "assessor", meeting=meeting, account=assessor, taking_part=False)
+    change.retire(new(meetings.Attendee, "retired", meeting=meeting))
     item = parking.park(change, title=word, meeting=meeting)
     new(meetings.ParkedLink, item=item, record=made["hazards"].pk)
 
@@ -134,7 +137,12 @@ def _files(project, users, word):
     SavedMapping.objects.update_or_create(project=project, kind="hazards")
     sheet = next(iter(choices_of(project)))
     layout = save_layout(project, Role.MANAGER, word, {sheet: None})
-    return {"imports": applied.pk, "imports:waiting": upload("waiting").pk, "workbook-layouts": layout.pk, "sheet": sheet}
+    return {
+        "imports": applied.pk,
+        "imports:waiting": upload("waiting").pk,
+        "workbook-layouts": layout.pk,
+        "sheet": sheet,
+    }
 
 
 def _assurance(project, users, made, word):

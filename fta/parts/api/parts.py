@@ -15,8 +15,10 @@ from fta.parts.mil217 import ENVIRONMENTS
 from fta.parts.models import FailureMode, LibraryPart, Part
 from fta.parts.services import library, modes
 from fta.parts.workings import rates_behind, side_by_side
+from hazardlog.core.access import require_role
 from hazardlog.core.api import RecordSerializer, VersionedSerializer, WriteSerializer
 from hazardlog.core.api.serializers import StrictSerializer
+from hazardlog.core.models import EDITORS
 from hazardlog.hazards.api.dry_run import DryRunViewSet, rehearsable
 
 
@@ -71,6 +73,7 @@ class LibraryPartViewSet(DryRunViewSet):
     @action(detail=False, methods=["post"], pagination_class=None)
     def copy(self, request: Any) -> Response:
         """Copy library parts, by their ids, from other projects that you are a member of."""
+        require_role(request, EDITORS)
         body = self.read(LibraryCopySerializer)
         with self.change(body) as change:
             copies = library.copy_from_projects(change, body["library_parts"])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from typing import Any
+from uuid import UUID
 
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -68,6 +69,10 @@ class BaselinePages(Pages[Baseline]):
             button=gettext("Take the baseline"),
             waiting=results.out_of_date(request.project),
         )
+
+    def retire(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
+        require_role(request, [Role.MANAGER])
+        return super().retire(request, pk)
 
     def detail_context(self, request: ProjectRequest, record: Baseline) -> dict[str, Any]:
         return {
