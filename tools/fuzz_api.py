@@ -63,10 +63,10 @@ def fuzz(role: str, options: argparse.Namespace, folder: Path) -> list[dict[str,
         command += ["--phases", options.phases, "--max-examples", str(options.examples), "--seed", str(options.seed)]
         command += ["--continue-on-failure", "--no-shrink", "--suppress-health-check", "all", "--max-redirects", "0"]
         command += ["--generation-with-security-parameters", "false"]
-        command += ["--generation-database", "none", "--request-timeout", "120", "--include-path-regex", options.paths]
+        command += ["--generation-database", "none", "--request-timeout", "120"]
         # Retiring comes last, or most other requests would only be told that the record is retired.
-        for methods in ("--exclude-method", "--include-method"):
-            run = [*command, methods, "DELETE"]
+        for methods in ("(GET|POST|PUT|PATCH)", "DELETE"):
+            run = [*command, "--include-name-regex", f"^{methods} .*({options.paths})"]
             try:
                 subprocess.run(run, env=environment | hooks, cwd=folder, stdout=log, timeout=options.minutes * 60)
             except subprocess.TimeoutExpired:

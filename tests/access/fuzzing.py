@@ -21,5 +21,7 @@ def prepare(file):
         for method in route.writers:
             like_its_own = route.path[:-1] in kinds() and not samples.bodies(route)
             body = twin_of(route.record, ids) if like_its_own else samples.usual_body(route, method)
+            if any(route.writers.values()) and not route.path.startswith(("imports", "workbook-layouts")):
+                body = body | {"reason": "Fuzzing"}
             known["bodies"][f"{method} {path}"] = samples.filled(body, ids)
     Path(file).write_text(json.dumps(known), encoding="utf-8")

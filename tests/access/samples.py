@@ -15,9 +15,9 @@ _FAULT = {"fault": "silent_signal:Pressure"}
 _SOURCED = {"architecture": "1oo1", "dc": 0, "proof_test_interval": 10, "mttr": 8}
 _STUDY = {"type": "iec61508", "inputs": _SOURCED | {"lambda_d": {"$source": "<parts>", "take": "rate"}}}
 _TREE_EDITS = [
-    {"edit": "reuse", "node": "<basic-events:loose>", "gate": "<gates>", "before": "<gate-inputs>"},
-    {"edit": "copy", "node": "<basic-events:loose>", "gate": "<gates>", "after": "<gate-inputs>"},
-    {"edit": "move", "link": "<gate-inputs:last>", "gate": "<gates>", "before": "<gate-inputs>", **V1},
+    {"edit": "reuse", "node": "<basic-events:loose>", "gate": "<gates>", "before": "<basic-events>"},
+    {"edit": "copy", "node": "<basic-events:loose>", "gate": "<gates>", "after": "<basic-events>"},
+    {"edit": "move", "link": "<gate-inputs:last>", "gate": "<gates>", "before": "<basic-events>", **V1},
     {"edit": "take_out", "link": "<gate-inputs>", **V1},
     {"edit": "retire", "link": "<gate-inputs>", **V1},
     {"edit": "undo", "change": "<change>"},
@@ -39,8 +39,9 @@ SCRIPTS = {
     ),
     "hazop-studies/{pk}/grid/deviations/": _grid(
         "deviations",
-        {"causes": "causes", "consequences": "accidents", "safeguards": "measures", "hazards": "hazards:second"},
-        {"element": "<hazop-elements>", "guide_word": "<guide-words>"},
+        {"causes": "causes", "consequences": "accidents", "safeguards": "measures", "hazards": "hazards:second"}
+        | {"element": "hazop-elements", "guide_word": "guide-words"},
+        {"element": "Ourword", "guide_word": "No"},
         {"under": "<deviations>"},
     ),
     "hazop-studies/{pk}/grid/hazop-elements/": _grid(
@@ -48,7 +49,7 @@ SCRIPTS = {
     ),
     "hazop-studies/{pk}/grid/guide-words/": _grid("guide-words", {}, {"name": "New"}),
     "assemblies/{pk}/grid/failure-modes/": _grid(
-        "failure-modes", {"hazards": "hazards"}, {"part": "<parts>", "title": "New"}
+        "failure-modes", {"hazards": "hazards", "part": "parts"}, {"part": "P01", "title": "New"}
     ),
     "fault-trees/{pk}/editor/view/": [{"folded": ["<gates>"], "reveal": ["<basic-events>"], "unfold": "<gates>"}],
     "fault-trees/{pk}/editor/edit/": _TREE_EDITS,
@@ -92,7 +93,10 @@ ENDPOINTS = {
     "hazards/{pk}/accept/": [{"accepted_by": "The operator", **V1}],
     "hazards/{pk}/merge/": [{"survivor": "<hazards:second>", **V1}],
     "risk-matrices/{pk}/replace/": [{"name": "Ours", **V1}],
-    "pha-sheets/{pk}/hazards/": [{"title": "New", "element": "<system-elements>", "rate_source": "<fault-trees>"}],
+    "pha-sheets/{pk}/hazards/": [
+        {"title": "New", "element": "<system-elements>", "rate_source": "<fault-trees>"},
+        {"title": "Twin", "status": "cancelled", "cancellation": "Twin", "duplicate_of": "<hazards>"},
+    ],
     "hazop-studies/{pk}/guide-words/": [{"copy_from": "<hazop-studies:other>"}],
     "deviations/{pk}/hazard/": [{"hazard": "<hazards:second>"}],
     "deviations/{pk}/leave-hazard/": [{"hazard": "<hazards>"}],
@@ -110,6 +114,7 @@ ENDPOINTS = {
     "reliability-studies/{pk}/fault-tree/": [V1],
     "fault-tree-edits/": _TREE_EDITS,
     "gates/": [{"title": "New", "type": "or", "inputs": ["<basic-events>", "<gates:spare>"]}],
+    "gates/{pk}/": [{"inputs": ["<basic-events>", "<basic-events:left>", "<basic-events:right>"], **V1}],
     "gates/{pk}/inputs/": [
         {
             "inputs": ["<basic-events:loose>", "<gates:spare>"],
@@ -123,7 +128,7 @@ ENDPOINTS = {
     "event-tree-branches/{pk}/stop-asking/": [V1],
     "waivers/": [{"subject": "<hazards:second>", "clause": "owner", "seen": "<seen-failure>", "justification": "No"}],
     "signatures/": [
-        {"stage": "reviewed", "hazards": [{"id": "<hazards>", "seen": "<seen-hazard>"}], "password": PASSWORD}
+        {"stage": "reviewed", "hazards": [{"id": "<hazards:signed>", "seen": "<seen-hazard>"}], "password": PASSWORD}
     ],
     "findings/": [{"subject": "<hazards>", "title": "Why?"}],
     "findings/{pk}/reply/": [{"step": "answer", "text": "Because", "version": 2}],
@@ -162,6 +167,12 @@ NAME = re.compile(r"<([-a-z:]+)>")
 
 def bodies(route):
     return (ENDPOINTS if route.is_api else FORMS | SCRIPTS).get(route.path, []) if route.area else []
+
+
+def is_typed(route, body):
+    """Such a field takes a reference or a title. An id, even the project's own, is only text there."""
+    in_a_cell = any(edit["op"] == "set" for edit in body.get("edits", ()))
+    return in_a_cell or (not route.is_api and bool({"text", "survivor", "measure"} & body.keys()))
 
 
 def usual_body(route, method):

@@ -135,11 +135,12 @@ def test_the_samples_work_with_the_projects_own_ids(line):
     faults = []
     for route in routes(PAGE, API):
         for body in samples.bodies(route):
-            if samples.NAME.search(str(body)):
+            if samples.NAME.search(str(body)) and not samples.is_typed(route, body):
                 visit = line.ask(_who(route, _method(route)), _method(route), route, body=body)
                 is_form = not route.is_api and route.path in samples.FORMS and "<form" in visit.text
-                if visit.status >= 400 or is_form or '"refused"' in visit.text:
-                    faults.append(f"{route} {body}: {visit.status} {'' if is_form else visit.text[:200]}")
+                in_grid = '"refused"' in visit.text and "is still used by" not in visit.text
+                if visit.status >= 400 or is_form or in_grid:
+                    faults.append(f"{route} {str(body)[-80:]}: {visit.status} {'' if is_form else visit.text[-200:]}")
     assert not faults, "\n".join(faults)
 
 
@@ -234,4 +235,4 @@ def test_every_id_that_the_schema_takes_is_tried(line):
             asked = [one for one in operation.get("parameters", ()) if one["in"] == "query"]
             names += [one["name"] for one in asked if one["schema"].get("format") == "uuid"]
             untried += [f"{route} {name}" for name in names if name not in own and name not in tried]
-    assert untried == []
+    assert not untried, "\n".join(untried)

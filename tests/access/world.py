@@ -93,7 +93,8 @@ def _trees(change, new, made, word):
 
 def _log(change, new, made, word):
     rated = {"sil": 2, "rate_source": made["fault-trees"].pk, "element": made["system-elements"]}
-    hazard, _second = new(log.Hazard, owner="engineer", **rated), new(log.Hazard, "second")
+    hazard = new(log.Hazard, owner="engineer", **rated)
+    new(log.Hazard, "second"), new(log.Hazard, "signed")
     change.update(cause := new(log.Cause), description=word)
     change.link(log.HazardCause, hazard=hazard, cause=cause)
     change.link(log.HazardAccident, hazard=hazard, accident=new(log.Accident))
@@ -146,7 +147,8 @@ def _files(project, users, word):
 
 
 def _assurance(project, users, made, word):
-    hazard, second = made["hazards"], made["hazards:second"]
+    # What a signature covers takes a reason with every change, so the signed hazard is one that rests on nothing.
+    hazard, second = made["hazards:signed"], made["hazards:second"]
     with changing(project, users["assessor"]) as change:
         finding = change.create(Finding, subject=hazard.pk, title=word)
     with changing(project, users["engineer"], word) as change:
