@@ -124,6 +124,7 @@ ENDPOINTS = {
     "common-cause-groups/": [
         {"title": "New", "factors": [0.1], "first_members": ["<basic-events:loose>", "<basic-events:unused>"]}
     ],
+    "common-cause-groups/{pk}/": [V1, {"first_members": ["<basic-events:loose>"], **V1}],
     "event-tree-branches/{pk}/ask/": [{"barrier": "<barriers:unasked>", "accident": "<accidents>", "version": 3}],
     "event-tree-branches/{pk}/stop-asking/": [V1],
     "waivers/": [{"subject": "<hazards:second>", "clause": "owner", "seen": "<seen-failure>", "justification": "No"}],
@@ -146,6 +147,9 @@ QUERIES = {
     "pha-sheets/{pk}/grid/pha-entries/": ["suggest=causes&q=<word>", "after=<pha-entries>"],
     "hazop-studies/{pk}/grid/deviations/": ["suggest=hazards&q=<word>", "after=<deviations>"],
     "assemblies/{pk}/grid/failure-modes/": ["suggest=hazards&q=<word>", "after=<failure-modes>"],
+    "parts/": ["within=<assemblies>"],
+    "failure-modes/": ["within=<assemblies>"],
+    "fault-trees/{pk}/results/": ["tree=<fault-trees>"],
     "gates/{pk}/results/": ["tree=<fault-trees>"],
     "fault-tree-drawings/{pk}/": ["folded=<gates>"],
     "fault-trees/{pk}/editor/panel/": ["node=<basic-events>", "new=event&gate=<gates>"],
@@ -169,10 +173,11 @@ def bodies(route):
     return (ENDPOINTS if route.is_api else FORMS | SCRIPTS).get(route.path, []) if route.area else []
 
 
-def is_typed(route, body):
-    """Such a field takes a reference or a title. An id, even the project's own, is only text there."""
+def takes_its_own_ids(route, body):
+    """A typed field takes a reference or a title, so any id is only text there. A group has first members only once."""
     in_a_cell = any(edit["op"] == "set" for edit in body.get("edits", ()))
-    return in_a_cell or (not route.is_api and bool({"text", "survivor", "measure"} & body.keys()))
+    in_a_form = not route.is_api and {"text", "survivor", "measure"} & body.keys()
+    return not (in_a_cell or in_a_form or {"first_members", "version"} <= body.keys())
 
 
 def usual_body(route, method):

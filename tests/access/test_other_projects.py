@@ -135,7 +135,7 @@ def test_the_samples_work_with_the_projects_own_ids(line):
     faults = []
     for route in routes(PAGE, API):
         for body in samples.bodies(route):
-            if samples.NAME.search(str(body)) and not samples.is_typed(route, body):
+            if samples.NAME.search(str(body)) and samples.takes_its_own_ids(route, body):
                 visit = line.ask(_who(route, _method(route)), _method(route), route, body=body)
                 is_form = not route.is_api and route.path in samples.FORMS and "<form" in visit.text
                 in_grid = '"refused"' in visit.text and "is still used by" not in visit.text
