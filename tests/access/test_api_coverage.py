@@ -14,7 +14,7 @@ from fta.studies.models import Study
 from fta.studies.result import rows
 from hazardlog.core.models import Chain
 from hazardlog.core.services.accounts import issue_token
-from hazardlog.hazards.models import Action, Hazard, Measure
+from hazardlog.hazards.models import Action, Hazard, Measure, SystemElement
 from tests.fta.studies.stored import EVERY_KIND, SINGLE, values_of
 from tests.fta.trees.building import event, gate, judged
 
@@ -104,6 +104,15 @@ def test_a_template_gives_its_drawing_its_tables_and_its_states(api, make):
     assert "template" not in trial["inputs"]
     again = client.post(f"{ROOT}reliability-studies/calculate/", trial).json()
     assert again["chain"]["mean_rate"] == pytest.approx(result["chain"]["mean_rate"])
+
+
+def test_an_apportionment_is_summed_by_subsystem(api, write):
+    with write() as change:
+        rack = change.create(SystemElement, name="Rack")
+        events = [event(change, ref, 1e-7, element=rack) for ref in "AB"]
+        tree, _hazard = judged(change, gate(change, "TOP", "or", *events), thr=4e-7)
+    [share] = api("viewer").get(f"{ROOT}fault-trees/{tree.pk}/apportionment/").json()["subsystems"]
+    assert (share["element"], share["nodes"], share["rate"]) == (str(rack.pk), ["A", "B"], pytest.approx(4e-7))
 
 
 def test_trees_and_studies_rehearse_and_nothing_else_pretends_to(api, write, project):

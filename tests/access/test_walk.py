@@ -4,6 +4,7 @@ from collections import defaultdict
 from itertools import product
 
 import pytest
+from django.urls import get_resolver
 
 from hazardlog.core.rules import record_models
 from tests.access.routes import API, MEMBERS, METHODS, PAGE, SITE, kinds, routes, survey
@@ -19,6 +20,7 @@ def test_every_route_and_every_kind_has_its_rule():
     _routes, unknown, gone = survey()
     assert unknown == [], "Say in rules.py who may read and write these."
     assert gone == []
+    assert [name for name in get_resolver().reverse_dict if isinstance(name, str) and "(" in name] == []
     assert kinds().keys() == {model.route for model in record_models().values()}
 
 

@@ -81,6 +81,25 @@ class OpenPsaUploadedSerializer(serializers.Serializer):
     warnings = serializers.ListField(child=serializers.CharField())
 
 
+class SubsystemShareSerializer(serializers.Serializer):
+    element = serializers.UUIDField(source="element.pk")
+    nodes = serializers.SerializerMethodField(help_text="The references of the gates and events that are summed.")
+    rate = serializers.FloatField(allow_null=True)
+    sil = serializers.IntegerField(allow_null=True, help_text="The band of that sum.")
+    highest_sil = serializers.IntegerField(allow_null=True)
+    cause = serializers.SerializerMethodField(help_text="Why there is no sum.")
+
+    def get_nodes(self, subsystem: apportionment.Subsystem) -> list[str]:
+        return [node.ref for node in subsystem.nodes]
+
+    def get_cause(self, subsystem: apportionment.Subsystem) -> str:
+        return say(subsystem.cause)
+
+
+class ApportionmentSerializer(TreeAnswerSerializer):
+    subsystems = SubsystemShareSerializer(many=True)
+
+
 class FaultTreeViewSet(CalculatedViewSet):
     model = FaultTree
     serializer_class = FaultTreeSerializer
@@ -98,7 +117,7 @@ class FaultTreeViewSet(CalculatedViewSet):
         warnings = [say(warning) for warning in form.document.warnings]
         return Response({"trees": FaultTreeSerializer(trees, many=True).data, "warnings": warnings}, status=201)
 
-    @extend_schema(request=None, responses=TreeAnswerSerializer)
+    @extend_schema(request=None, responses=ApportionmentSerializer)
     @action(detail=True, methods=["get", "post"])
     def apportionment(self, request: Any, pk: str) -> Response:
         """Tolerable rates for all under the top, by the tree's `rate-shares`. POST gives it to the worker."""
@@ -107,7 +126,10 @@ class FaultTreeViewSet(CalculatedViewSet):
         if target is None:
             raise refuse("thr", _("Give the tree a THR, or link a hazard that has a target."))
         reply = self.reply(subject, "apportionment", apportionment.settings_for(subject, target.limit))
-        return answered(subject, reply, reply.answer)
+        response = answered(subject, reply, reply.answer)
+        subsystems = apportionment.subsystems_of(subject, reply.answer)
+        response.data["subsystems"] = SubsystemShareSerializer(subsystems, many=True).data
+        return response
 
 
 class GateSerializer(RecordSerializer):
