@@ -259,7 +259,8 @@ def test_queries_do_not_grow_with_rows_and_none_writes(world, write, project):
                 change.create(BasicEvent, title="Lamp fails", source=part.pk)
         with CaptureQueriesContext(connection) as found:
             compose_report(project)
-        assert {query["sql"].split()[0] for query in found} == {"SELECT"}
+        # PostgreSQL streams a long SELECT through a cursor.
+        assert {re.sub(r"^DECLARE .*? FOR ", "", query["sql"]).split()[0] for query in found} == {"SELECT"}
         return Counter(re.search(r'FROM "(\w+)"', query["sql"])[1] for query in found)
 
     assert queries() == queries()
