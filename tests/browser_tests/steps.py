@@ -4,7 +4,7 @@
 def press(page, name):
     """Press a button that leads to another page."""
     with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=True).first.click()
+        page.get_by_role("button", name=name, exact=True).click()
 
 
 def follow(page, *names):

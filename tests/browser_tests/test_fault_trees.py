@@ -6,14 +6,10 @@ from playwright.sync_api import expect
 from fta.trees.forms.questions import FORMS
 from fta.trees.services import solving
 from tests.browser import serious_faults
+from tests.browser_tests.steps import press
 from tests.fta.trees.building import event, gate, judged, part, work
 
 pytestmark = pytest.mark.usefixtures("transactional_db")
-
-
-def save(page, button="Save"):
-    with page.expect_navigation():
-        page.get_by_role("button", name=button, exact=True).click()
 
 
 def test_a_tree_is_built_by_forms_and_an_edit_is_previewed(open_page, write):
@@ -26,16 +22,16 @@ def test_a_tree_is_built_by_forms_and_an_edit_is_previewed(open_page, write):
     page.get_by_role("link", name="Make a basic event from it").click()
     expect(page.get_by_label("Proof test interval")).to_be_hidden()
     assert serious_faults(page) == []
-    save(page)
+    press(page, "Save")
 
     page.goto(tree.top.url("edit"))
-    save(page)
+    press(page, "Save")
     expect(page.locator(".field.invalid")).to_contain_text("A gate needs inputs")
     page.get_by_label("Filter").fill("processor")
     expect(page.get_by_role("checkbox", name="SPARE")).to_be_hidden()
     page.get_by_role("checkbox", name="Processor").check()
     assert serious_faults(page) == []
-    save(page)
+    press(page, "Save")
 
     page.goto(hazard.get_absolute_url())
     expect(page.locator("#verdict")).to_contain_text("2.000e-6 /h")
@@ -45,9 +41,9 @@ def test_a_tree_is_built_by_forms_and_an_edit_is_previewed(open_page, write):
     page.locator("#unfolded").get_by_role("link", name="BE01").first.click()
     page.get_by_role("link", name="Edit", exact=True).click()
     page.get_by_label("Diagnostic coverage").fill("99 %")
-    save(page)
+    press(page, "Save")
     expect(page.locator("#turns")).to_contain_text("2.000e-8 /h")
-    save(page, "Confirm and save")
+    press(page, "Confirm and save")
     expect(page.locator("#hazards")).to_contain_text("Met")
     for url in (
         tree.get_absolute_url(),
@@ -64,9 +60,9 @@ def test_a_long_calculation_is_cancelled_restarted_and_shown_when_done(open_page
         tree, _hazard = judged(change, gate(change, "G", "or", event(change, "E", 3e-7)))
     page = open_page()
     page.goto(tree.url("results"))
-    save(page, "Cancel the calculation")
+    press(page, "Cancel the calculation")
     expect(page.locator(".tree-run")).to_contain_text("Cancelled")
-    save(page, "Calculate again")
+    press(page, "Calculate again")
     expect(page.get_by_role("progressbar")).to_be_visible()
     work()
     expect(page.locator("#measures")).to_contain_text("3.000e-7 /h")

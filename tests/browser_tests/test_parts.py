@@ -4,12 +4,8 @@ from playwright.sync_api import expect
 
 from fta.parts.models import Assembly, FailureMode
 from tests.browser import serious_faults
+from tests.browser_tests.steps import press
 from tests.fta.parts.boards import entered, hazard_on, processor_rate
-
-
-def press(page, name):
-    with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=True).click()
 
 
 def follow(page, name):
