@@ -48,7 +48,7 @@ def _field(item: Input, shared: Value | None) -> forms.Field:
         if_empty = _("Default: {value}").format(value=say(item.show(item.default)))
     else:
         if_empty = _("Needed for a rate") if item.required else _("Optional")
-    label = f"{say(item.label)} ({item.unit})" if item.unit else say(item.label)
+    label = f"{say(item.label)} ({say(item.unit)})" if item.unit else say(item.label)
     options: dict[str, Any] = {"label": label, "required": False}
     if item.choices:
         choices = [("", f"({if_empty})"), *((choice.key, say(choice.label)) for choice in item.choices)]

@@ -10,6 +10,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fta.parts import mil217
+from fta.parts.display import model_name
 from fta.parts.forms.inputs import InputsForm, typed_inputs, types_by_quality_table
 from fta.parts.methods.rating import RateData
 from fta.parts.models import LibraryPart, Part, Rated
@@ -166,9 +167,7 @@ class ConfirmTypesForm(PreviewsVerdicts):
         self.parts = {f"{part.pk}:{part.version}": part for part in parts}
         super().__init__(*args, **kwargs)
         selected: Any = self.fields["selected"]
-        selected.choices = [
-            (key, f"{part} → {say(model.label)}") for key, part in self.parts.items() if (model := part.data.model)
-        ]
+        selected.choices = [(key, f"{part} → {model_name(part.data.model)}") for key, part in self.parts.items()]
 
     def save(self, change: Change) -> int:
         for key in self.cleaned_data["selected"]:

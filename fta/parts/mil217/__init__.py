@@ -40,8 +40,8 @@ A `Prediction` has `rate`, `method` ("parts_count", "part_stress", "field", "sup
 `formula`, `factors`, `inputs`, `defaults` (names), `warnings`, `environment`, `ambient` (None unless it was used),
 `basis` and `doubt`. A `Factor` has `symbol`, `name`, `value`, `unit` (base rates stay per 10^6 h, as printed), `how`,
 `section` and `checked` (a key of CHECKS, or ""). `to_json()` and `Prediction.from_json()` keep messages translatable;
-`to_json(plain=True)` gives English strings. Texts are `Message`s, except for arithmetic, doubts and the names of the
-handbook's rows, which are plain `str`.
+`to_json(plain=True)` gives English strings. Texts are `Message`s, except for arithmetic and designations, which are
+plain `str`. Doubts and the names of the handbook's rows are translated when shown, but are English in JSON.
 """
 
 from fta.parts.mil217.environments import ENVIRONMENTS, find_environment

@@ -33,7 +33,7 @@ _NUMBER_AND_UNIT = re.compile(r"(.*\d)\s*(\D*)", re.DOTALL)
 
 @dataclass(frozen=True)
 class Choice:
-    """`label` is the handbook's English wording, or a `Message` where the choice is Hazardlog's own."""
+    """`label` is the handbook's wording, or Hazardlog's where the choice is its own. `say` translates either."""
 
     key: str
     label: str
@@ -88,6 +88,8 @@ class Input:
         """The value as a reader should see it: a choice's label, or a number with its unit."""
         if isinstance(value, str):
             return next(choice.label for choice in self.choices if choice.key == value)
+        if isinstance(self.unit, Message):
+            return Message("{number} {unit}", number=format_exact(float(value)), unit=self.unit)
         return f"{format_exact(float(value))} {self.unit}".strip()
 
     def to_json(self) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from fta.parts.mil217.model import Model
 from fta.parts.mil217.prediction import Prediction
 from fta.parts.mil217.spelling import fold, nearest
 from fta.parts.mil217.tables import DATA, Table, table, tables
+from fta.parts.mil217.wording import Wording, worded
 from fta.parts.mil217.working import Working
 from hazardlog.core.messages import InputError, Message
 
@@ -82,14 +83,14 @@ def part_types() -> Mapping[str, PartType]:
     return {
         row["key"]: PartType(
             key=row["key"],
-            label=row["description"],
-            section=row["section"],
+            label=worded(row["description"]),
+            section=worded(row["section"]),
             inputs=_inputs(row["quality_table"]),
             group=row["family"],
             quality_table=row["quality_table"],
             generic_rates={code: float(row[code]) for code in ENVIRONMENTS if row[code]},
             basis=row["basis"],
-            doubt=row["doubt"],
+            doubt=worded(row["doubt"]),
         )
         for row in rows
     }
@@ -127,7 +128,7 @@ def predict_count(part_type: str, inputs: Mapping[str, object], environment: str
     rate = working.record(
         "generic",
         part.generic_rates[working.environment],
-        f"{part.label}; {working.environment}",
+        Wording("{first}; {rest}", first=part.label, rest=working.environment),
         Table(part.section, part.basis, {}, {}),
     )
     if part.group == "microcircuit":

@@ -18,7 +18,7 @@ def screening_inputs(default_quality: str | None) -> tuple[Input, ...]:
         Input(
             "years_in_production",
             Message("Years in production"),
-            unit="years",
+            unit=Message("years"),
             default=2,
             minimum=0,
             help=Message("Of the generic device type. From two years on, the learning factor is 1."),

@@ -10,6 +10,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from fta.parts.mil217.wording import worded
 from hazardlog.core.messages import Message
 
 DATA = files("fta.parts.mil217") / "data"
@@ -40,10 +41,14 @@ class Table:
         return self.constants[name]
 
 
+def _worded_rows(rows: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    return {key: row | {"label": worded(row["label"])} if "label" in row else row for key, row in rows.items()}
+
+
 @cache
 def tables() -> dict[str, Table]:
     return {
-        name: Table(entry.pop("section"), entry.pop("checked"), entry.pop("rows", {}), entry)
+        name: Table(worded(entry.pop("section")), entry.pop("checked"), _worded_rows(entry.pop("rows", {})), entry)
         for file in DATA.iterdir()
         if file.name.endswith(".toml")
         for name, entry in tomllib.loads(file.read_text(encoding="utf-8")).items()

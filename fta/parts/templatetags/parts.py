@@ -17,6 +17,7 @@ register.filter("near_one", display.near_one_text)
 register.filter("coverage", display.coverage_text)
 register.filter("verdict_badge", display.verdict_badge)
 register.filter("rate_cell", display.rate_cell)
+register.filter("model_name", display.model_name)
 register.filter("rates_behind", rates_behind)
 
 

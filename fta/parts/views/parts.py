@@ -13,6 +13,7 @@ from django.urls import URLPattern, path
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from fta.parts.display import model_name
 from fta.parts.filters import PartFilter
 from fta.parts.forms import parts as part_forms
 from fta.parts.forms.modes import CopyModesForm
@@ -27,7 +28,6 @@ from hazardlog.core.forms import PageForm
 from hazardlog.core.models import EDITORS, Project
 from hazardlog.core.models.fields import NumberInput
 from hazardlog.core.tables import Column, table
-from hazardlog.core.translation import say
 from hazardlog.core.views import Pages, form_page, posted
 
 CONFIRMED_AT_ONCE = 200
@@ -107,11 +107,6 @@ class TrialForm(PageForm):
     ambient = NumberInput(kind=CelsiusField(), label=_("Ambient temperature (°C)"))
 
 
-def _model_name(record: LibraryPart) -> str:
-    model = record.data.model
-    return say(model.label) if model else ""
-
-
 class LibraryPages(Pages[LibraryPart]):
     model, form = LibraryPart, part_forms.LibraryPartForm
     columns = (
@@ -119,7 +114,7 @@ class LibraryPages(Pages[LibraryPart]):
         PART_NAME,
         Column("part_number"),
         Column("manufacturer"),
-        Column("model", _("Part type or family"), _model_name),
+        Column("model", _("Part type or family"), lambda record: model_name(record.data.model)),
         Column("rate_used"),
         Column("uses", _("Uses"), lambda record: record.uses, sort=["uses"], css="num"),
     )

@@ -8,6 +8,7 @@ from fta.parts.mil217.inputs import Input, choice, count, quality, stress
 from fta.parts.mil217.stress import thermal
 from fta.parts.mil217.stress.family import Family
 from fta.parts.mil217.tables import table
+from fta.parts.mil217.wording import with_detail
 from fta.parts.mil217.working import Working
 from hazardlog.core.messages import Message
 
@@ -31,7 +32,7 @@ def _pi_l(working: Working) -> float:
                 limit=row["limit"],
             ),
         )
-    how = f"{row['label']}: exp(({ratio:g} / {row['scale']})²)"
+    how = with_detail(row["label"], f"exp(({ratio:g} / {row['scale']})²)")
     return working.record("load", math.exp((ratio / row["scale"]) ** 2), how, source)
 
 
@@ -70,7 +71,7 @@ def _switch(working: Working) -> float:
     rate = working.look_up("base", "switch", "type") * _pi_l(working)
     if "contact_form" in working.values:
         form, exponent = table("contact_form").rows[working["contact_form"]], source["exponent"]
-        how = f"{form['label']}: {form['contacts']}^{exponent}"
+        how = with_detail(form["label"], f"{form['contacts']}^{exponent}")
         rate *= working.record("contact_form", form["contacts"] ** exponent, how, source)
     else:
         working.record("contact_form", 1, Message("Does not apply to this type"), source)

@@ -8,6 +8,7 @@ from fta.parts.mil217.inputs import Input, choice, count, positive, quality
 from fta.parts.mil217.stress import thermal
 from fta.parts.mil217.stress.family import Family
 from fta.parts.mil217.tables import HANDBOOK_HOURS, banded, table
+from fta.parts.mil217.wording import with_detail
 from fta.parts.mil217.working import Working
 from hazardlog.core.messages import Message
 
@@ -16,7 +17,7 @@ def _connector(working: Working) -> float:
     source, gauges, mating = table("connector"), table("contact_gauge"), table("mating")
     gauge, amperes, matings = gauges.rows[working["gauge"]], working["current"], working["matings"]
     rate = working.look_up("base", "connector", "type")
-    how = f"{gauge['label']}: {gauge['value']} × {amperes:g}^{gauges['exponent']}"
+    how: str = with_detail(gauge["label"], f"{gauge['value']} × {amperes:g}^{gauges['exponent']}")
     rise = working.record("rise", gauge["value"] * amperes ** gauges["exponent"], how, gauges)
     insert = thermal.above_ambient(working, "insert", rise, f"{rise:.4g} °C")
     rate *= thermal.pi_t(working, source["energy"], insert, source)

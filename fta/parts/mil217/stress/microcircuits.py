@@ -9,6 +9,7 @@ from fta.parts.mil217.inputs import choice, count, positive
 from fta.parts.mil217.stress import thermal
 from fta.parts.mil217.stress.family import Family
 from fta.parts.mil217.tables import banded, table
+from fta.parts.mil217.wording import with_detail
 from fta.parts.mil217.working import Working
 from hazardlog.core.messages import Message
 
@@ -58,7 +59,7 @@ def _package_term(working: Working) -> float:
             Message("Functional pins: the package model is extrapolated above {limit} pins.", limit=_MOST_PINS)
         )
     c2 = working.record(
-        "package", row["a"] * pins ** row["b"], f"{row['label']}: {row['a']:g} × {pins}^{row['b']}", source
+        "package", row["a"] * pins ** row["b"], with_detail(row["label"], f"{row['a']:g} × {pins}^{row['b']}"), source
     )
     return c2 * working.pi_e("microcircuit")
 

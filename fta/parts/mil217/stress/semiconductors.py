@@ -9,6 +9,7 @@ from fta.parts.mil217.inputs import Input, choice, count, positive, quality, str
 from fta.parts.mil217.stress import thermal
 from fta.parts.mil217.stress.family import Family
 from fta.parts.mil217.tables import Table, table
+from fta.parts.mil217.wording import with_detail
 from fta.parts.mil217.working import Working
 from hazardlog.core.messages import Message
 
@@ -40,7 +41,9 @@ def _diode(working: Working) -> float:
     row = source.rows[working["type"]]
     if "junctions" in working.values:
         junctions = working["junctions"]
-        rate = working.record("base", row["value"] * junctions, f"{row['label']}: {row['value']} × {junctions}", source)
+        rate = working.record(
+            "base", row["value"] * junctions, with_detail(row["label"], f"{row['value']} × {junctions}"), source
+        )
     else:
         rate = working.look_up("base", "diode", "type")
     rate *= _diode_stress(working, source) * working.look_up("contact_construction", "diode_contact", "contact")
