@@ -1,4 +1,4 @@
-"""Write the files by which later releases prove that they open this one's data.
+"""Write the files by which later releases prove that they open this one's data and keep its interface.
 
 python tools/release_fixtures.py [FOLDER]      by default tests/releases/<version>
 
@@ -68,6 +68,7 @@ def main(arguments: list[str]) -> None:
         from hazardlog.core.models import Project
         from hazardlog.site.management.base import prepare_database
         from tests.releases.figures import figures
+        from tests.releases.interface import interface
 
         prepare_database()
         fill()
@@ -81,6 +82,7 @@ def main(arguments: list[str]) -> None:
             (target / path.name).write_bytes(path.read_bytes())
         found = {project.slug: figures(project) for project in Project.objects.order_by("slug")}
         (target / "figures.json").write_text(json.dumps(found, indent=1, sort_keys=True) + "\n", encoding="utf-8")
+        (target / "interface.txt").write_text("\n".join(interface()) + "\n", encoding="utf-8")
     print(f"Written to {target}")
 
 
