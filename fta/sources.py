@@ -38,6 +38,11 @@ class OfferedRate:
     #: The figure is higher early in that mission, so its mean is too low for a shorter one too.
     falling: bool = False
 
+    @property
+    def dangerous(self) -> float | None:
+        """λD = λDU + λDD."""
+        return None if self.undetected is None or self.detected is None else self.undetected + self.detected
+
     def mission_fault(self, source: str, mission_time: float | None) -> Message | None:
         """Why the figure must not be used over this mission."""
         if self.valid_for is None or not mission_time or math.isclose(mission_time, self.valid_for, rel_tol=1e-12):

@@ -13,7 +13,7 @@ from fta.trees.event_data import EventData
 from fta.trees.models import BasicEvent, Gate, Run
 from hazardlog.core.display import badge, link
 from hazardlog.core.translation import say
-from hazardlog.core.units import format_scientific
+from hazardlog.core.units import format_exact, format_scientific
 
 
 def is_rate(measure: str) -> bool:
@@ -53,6 +53,13 @@ def event_figure(event: BasicEvent, data: EventData) -> str:
     if isinstance(data.item.failure, engine.Fixed):
         return format_scientific(data.item.failure.probability)
     return event.get_law_display() if data.undetected is None else with_unit(data.undetected, "mean_rate")
+
+
+def rate_taken(event: BasicEvent) -> str:
+    """Which rate of its source it takes, and how many times. Empty where that is the usual one, once."""
+    if not (event.takes or event.factor):
+        return ""
+    return event.get_takes_display() + (f" × {format_exact(event.factor)}" if event.factor else "")
 
 
 def node_type(node: Gate | BasicEvent) -> str:

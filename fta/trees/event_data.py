@@ -5,7 +5,8 @@ With λ the total rate, f the dangerous fraction and DC the coverage (IEC 61508-
     λDU = λ f (1 − DC)        λDD = λ f DC
 
 A source that knows λDU and λDD gives them as they are. An event with its own f or DC takes the source's total rate
-instead, so neither factor is ever applied twice.
+instead, so neither factor is ever applied twice. An event may also say which of the source's rates it takes, and
+multiply it, as a unit of a block diagram does.
 """
 
 from __future__ import annotations
@@ -33,7 +34,7 @@ from hazardlog.core.messages import InputError, Message
 if TYPE_CHECKING:
     from fta.trees.models import BasicEvent
 
-_RATE = ("source", "rate", "dangerous_fraction", "coverage")
+_RATE = ("source", "takes", "factor", "rate", "dangerous_fraction", "coverage")
 _REPAIRED = (*_RATE, "detected", "repair_time")
 _SPREAD = ("distribution", "spread", "shared_uncertainty")
 #: The fields that each failure model reads.
@@ -46,6 +47,7 @@ FIELDS = {
     "weibull": ("scale", "shape", "location", *_SPREAD),
     "computed": (),
 }
+_DANGEROUS = ("dangerous", "undetected")
 DATA_FIELDS = tuple(dict.fromkeys(name for names in FIELDS.values() for name in names))
 
 
@@ -65,8 +67,14 @@ def has_own_factors(event: BasicEvent) -> bool:
     return event.dangerous_fraction is not None or event.coverage is not None
 
 
+def uses_total(event: BasicEvent) -> bool:
+    """Whether it passes over any dangerous rates that its source has."""
+    return event.takes == "rate" or has_own_factors(event)
+
+
 def factor_clash(event: BasicEvent, offer: OfferedRate) -> InputError | None:
-    if not has_own_factors(event) or offer.rate is not None or offer.undetected is None:
+    dangerous_only = event.takes in _DANGEROUS or (offer.rate is None and offer.undetected is not None)
+    if not (dangerous_only and has_own_factors(event)):
         return None
     message = Message(
         "{source} already gives dangerous rates. Leave the dangerous fraction and the coverage empty, or they would "
@@ -96,14 +104,20 @@ def _rates(event: BasicEvent, offer: OfferedRate | None) -> tuple[float | None, 
     """λ, λDU and λDD."""
     if offer and (clash := factor_clash(event, offer)):
         raise clash
-    if offer and offer.undetected is not None and not has_own_factors(event):
-        return None, offer.undetected, offer.detected
-    if offer and offer.rate is not None and offer.cause and not has_own_factors(event):
+    factor = event.factor or 1.0
+    if offer and event.takes in _DANGEROUS:
+        if (taken := getattr(offer, event.takes)) is None:
+            raise _lacking(event, offer, Message("dangerous rate"))
+        return None, taken * factor, None
+    if offer and offer.undetected is not None and not uses_total(event):
+        return None, offer.undetected * factor, offer.detected and offer.detected * factor
+    if offer and offer.rate is not None and offer.cause and not uses_total(event):
         # An unfinished FMECA: falling back on the total rate would change the event's meaning in silence.
         raise _lacking(event, offer, Message("dangerous rate"))
     total = offer.rate if offer else event.rate
     if total is None:
         raise _lacking(event, offer, Message("failure rate"))
+    total *= factor
     dangerous = total * (1.0 if event.dangerous_fraction is None else event.dangerous_fraction)
     coverage = event.coverage or 0.0
     return total, dangerous * (1 - coverage), dangerous * coverage
@@ -135,8 +149,9 @@ def _repair_times(event: BasicEvent, offer: OfferedRate | None) -> list[float | 
     """Of the undetected and the detected failures. Safe failures that are quickly mended must not shorten them."""
     if offer is None or event.repair_time is not None:
         return [event.repair_time] * 2
-    own = (None, None) if has_own_factors(event) else (offer.undetected_mttr, offer.detected_mttr)
-    return [offer.mttr if hours is None else hours for hours in own]
+    own = (None, None) if uses_total(event) else (offer.undetected_mttr, offer.detected_mttr)
+    times = [offer.mttr if hours is None else hours for hours in own]
+    return [max(filter(None, times), default=None)] * 2 if event.takes == "dangerous" else times
 
 
 def _complete(event: BasicEvent, data: EventData) -> EventData:

@@ -22,7 +22,7 @@ from hazardlog.core.models import FractionField
 from hazardlog.core.rules import kinds_of
 from hazardlog.hazards.forms.preview import PreviewsVerdicts
 
-_FAILURE = ("law", "source", "rate", "probability", "scale", "shape", "location", "data_source")
+_FAILURE = ("law", "source", "takes", "factor", "rate", "probability", "scale", "shape", "location", "data_source")
 _DANGER = ("dangerous_fraction", "coverage", "detected")
 _TIMES = ("test_interval", "first_test", "repair_time", "initial")
 _SPREAD = ("distribution", "spread", "shared_uncertainty")
@@ -65,6 +65,8 @@ class EventForm(RecordForm[BasicEvent]):
         """What was typed in a field that the chosen model then hid is left out."""
         house = self.cleaned_data["type"] == BasicEvent.Type.HOUSE
         hidden = {*DATA_FIELDS, "group"}.difference(() if house else (*FIELDS[self.cleaned_data["law"]], "group"))
+        if not self.cleaned_data["source"]:
+            hidden |= {"takes", "factor"}
         return {name: value for name, value in super().values(typed).items() if name not in hidden}
 
 

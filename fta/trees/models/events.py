@@ -57,6 +57,12 @@ class BasicEvent(Node):
         FREQUENCY = "frequency", _("Initiating frequency")
         COMPUTED = "computed", _("Imported expression")
 
+    class Takes(models.TextChoices):
+        USUAL = "", _("Its λDU and λDD, or else its total")
+        TOTAL = "rate", _("Its total failure rate")
+        DANGEROUS = "dangerous", _("All its dangerous failures, λD")
+        UNDETECTED = "undetected", _("Its undetected dangerous failures, λDU")
+
     class Detected(models.TextChoices):
         SAFE = "safe", _("Lead to a safe state, and are left out")
         REPAIRED = "repaired", _("Stay dangerous until repaired")
@@ -78,6 +84,21 @@ class BasicEvent(Node):
         related_name="+",
         verbose_name=_("figure from"),
         help_text=_("A part, assembly, failure mode or study. Leave empty to enter the figure here."),
+    )
+    takes = models.CharField(
+        _("rate taken from it"),
+        max_length=10,
+        choices=Takes,
+        blank=True,
+        default=Takes.USUAL,
+        help_text=_("With λD, detected failures count as if they were undetected."),
+    )
+    factor = NumberField(
+        _("multiplied by"),
+        null=True,
+        blank=True,
+        default=None,
+        help_text=_("Such as 4 for any of four like items. If empty, 1."),
     )
     rate = RateField(_("failure rate"), null=True, blank=True)
     probability = FractionField(_("probability"), null=True, blank=True)

@@ -26,10 +26,13 @@ def _doubts(event: BasicEvent, data: EventData, multiplied: bool) -> Iterator[Me
     failure, offer = data.item.failure, data.offer
     if data.undetected == 0 and not (data.item.detected and data.detected):
         yield Message("These events have a dangerous rate of zero, so they never occur: {names}.", names="")
-    if offer and offer.undetected and data.total is not None and (data.undetected or 0) < offer.undetected * 0.999:
+    hidden = ((offer and offer.undetected) or 0) * 0.999
+    if data.total is not None and (data.undetected or 0) < hidden * (event.factor or 1):
         yield Message(
             "The fraction and coverage entered for {names} give a lower λDU than the FMECA of the source.", names=""
         )
+    elif event.factor and (data.undetected or 0) < hidden:
+        yield Message("The factor entered for {names} gives a lower λDU than the source has.", names="")
     if isinstance(failure, engine.Repairable) and data.undetected and data.detected:
         yield Message(
             "Failures of {names} that diagnostics miss are taken as repaired at once. If they stay hidden until a "

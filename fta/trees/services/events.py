@@ -23,8 +23,9 @@ from hazardlog.core.rules import Rules, kinds_of, register
 from hazardlog.core.state import State, snapshot, state_fields
 
 _REQUIRED = {"tested": ("test_interval",), "weibull": ("scale", "shape")}
-_FIGURES = ("law", "source", "rate", "probability", "dangerous_fraction", "coverage", "repair_time", "distribution")
-_FIGURES_OF_TIME = ("test_interval", "first_test", "initial", "scale", "shape", "location")
+_OF_A_SOURCE = ("takes", "factor")
+_FIGURES = ("law", "source", *_OF_A_SOURCE, "rate", "probability", "dangerous_fraction", "coverage", "distribution")
+_FIGURES_OF_TIME = ("repair_time", "test_interval", "first_test", "initial", "scale", "shape", "location")
 
 
 def _drop_unused(event: BasicEvent, edited: Collection[str]) -> None:
@@ -32,6 +33,8 @@ def _drop_unused(event: BasicEvent, edited: Collection[str]) -> None:
     used = () if event.is_house else (*FIELDS[event.law], "group")
     if event.law == BasicEvent.Law.UNREPAIRED and event.detected == BasicEvent.Detected.SAFE:
         used = tuple(name for name in used if name != "repair_time")
+    if not event.source_id:
+        used = tuple(name for name in used if name not in _OF_A_SOURCE)
     for name in sorted({*DATA_FIELDS, "group"}.difference(used)):
         default = state_fields(BasicEvent)[name].get_default()
         if getattr(event, name) != default:
@@ -48,6 +51,8 @@ def _check_source(change: Change, event: BasicEvent, edited: Collection[str]) ->
         if getattr(event, name) not in (None, "") and name in edited:
             raise refuse(name, _("The figure comes from {source}. Clear one of the two.").format(source=event.source))
     event.rate, event.probability, event.data_source = None, None, ""
+    if event.takes in ("dangerous", "undetected") and event.detected == BasicEvent.Detected.REPAIRED:
+        raise refuse("detected", _("To count detected failures apart, take the source's λDU and λDD."))
     offer = offers_of([event.source])[event.source.pk]
     error = factor_clash(event, offer)
     if not error and "source" in edited and offer.valid_for is not None:
@@ -87,7 +92,7 @@ class EventRules(Rules[BasicEvent]):
         for name in _REQUIRED.get(record.law, ()):
             if getattr(record, name) is None:
                 raise refuse(name, _("This failure model needs it."))
-        require_positive(record, "test_interval", "scale", "shape")
+        require_positive(record, "test_interval", "scale", "shape", "factor")
         if record.law == BasicEvent.Law.REPAIRABLE or record.detected == BasicEvent.Detected.REPAIRED:
             require_positive(record, "repair_time")
             if record.repair_time is None and not record.source_id:

@@ -36,13 +36,10 @@ def _linked_units(block: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]
             yield from _linked_units(child)
 
 
-def _following(link: dict[str, Any]) -> dict[str, Any] | None:
-    """The values with which a basic event takes the same figure as the link, if it can."""
+def _following(link: dict[str, Any]) -> dict[str, Any]:
+    """The values with which a basic event takes the same figure as the link."""
     factor = read_factor(link.get("factor", 1))
-    if link["take"] == "rate" and factor <= 1:
-        # Even at 100 % the fraction is given: without one, an event prefers its source's undetected rate.
-        return {"source": link[SOURCE], "dangerous_fraction": factor}
-    return {"source": link[SOURCE]} if link["take"] == "undetected" and factor == 1 else None
+    return {"source": link[SOURCE], "takes": link["take"], "factor": None if factor == 1 else factor}
 
 
 def make_fault_tree(change: Change, study: Study, version: int) -> FaultTree:
@@ -54,13 +51,9 @@ def make_fault_tree(change: Change, study: Study, version: int) -> FaultTree:
         raise refuse("", cause)
     logic, links = stored.result["fault_tree"], dict(_linked_units(study.inputs["diagram"]))
     nodes: dict[str, Any] = {}
-    copied = []
     for event in logic["events"]:
         name = event["name"]
-        values = _following(links[name]) if name in links else None
-        if name in links and values is None:
-            copied.append(name)
-        values = values or {"rate": event["rate"], "data_source": str(study)}
+        values = _following(links[name]) if name in links else {"rate": event["rate"], "data_source": str(study)}
         nodes[name] = change.create(BasicEvent, title=_("{name} fails").format(name=name), **values)
     # Each gate is listed before its inputs.
     for gate in reversed(logic["gates"]):
@@ -68,13 +61,9 @@ def make_fault_tree(change: Change, study: Study, version: int) -> FaultTree:
         k = gate["min"] if gate["type"] == "atleast" else None
         nodes[gate["name"]] = change.create(Gate, title=title, type=_GATES[gate["type"]], k=k)
         set_inputs(change, nodes[gate["name"]], [nodes[name] for name in gate["inputs"]])
-    notes = [_("Made from version {version} of {study}.").format(version=version, study=study)]
-    if copied:
-        notes.append(
-            _("These rates were copied, and do not follow their sources: {names}.").format(names=", ".join(copied))
-        )
+    note = _("Made from version {version} of {study}.").format(version=version, study=study)
     top, mission_time = nodes[logic["top"]], stored.result["mission_time"]
-    return change.create(FaultTree, title=top.title, description=" ".join(notes), top=top, mission_time=mission_time)
+    return change.create(FaultTree, title=top.title, description=note, top=top, mission_time=mission_time)
 
 
 class FaultTreeForm(ChangeForm):

@@ -36,14 +36,26 @@ def test_the_tree_agrees_with_the_diagram_and_follows_the_same_part(make, site, 
     assert (tree_rate(), result_of(study)["chain"]["mean_rate"]) == (expected, expected)
 
 
-def test_a_shared_unit_is_one_event_and_a_copied_rate_is_named(make, api):
+def test_a_shared_unit_is_one_event_and_a_typed_rate_names_the_diagram(make, api):
     supply = {"name": "Supply", "rate": link_to(part(make, rate=5e-5), "rate", factor=2)}
     a, b = ({"name": name, "mttf": 5000} for name in "AB")
     study = block_diagram(make, {"parallel": [{"series": [supply, a]}, {"series": [{"same_as": "Supply"}, b]}]})
     assert api().post(f"{API}{study.pk}/fault-tree/", {"version": 1}).status_code == 201
     assert BasicEvent.objects.count() == 3
-    assert "do not follow their sources: Supply" in FaultTree.objects.get().description
+    assert BasicEvent.objects.get(title="A fails").data_source == str(study)
     assert tree_rate() == pytest.approx(1e-4 - math.log(1 - (1 - math.exp(-0.2)) ** 2) / 1000, rel=1e-6)
+
+
+@pytest.mark.parametrize("factor", [1, "25 %", 3])
+@pytest.mark.parametrize(("take", "share"), [("rate", 1), ("dangerous", 0.5), ("undetected", 0.5 * 0.1)])
+def test_every_rate_that_a_unit_can_take_follows_its_part(make, api, write, take, share, factor):
+    board = part(make, rate=1e-4, dangerous=0.5, coverage=0.9)
+    study = block_diagram(make, {"series": [{"name": " Board ", "rate": link_to(board, take, factor=factor)}]})
+    assert api().post(f"{API}{study.pk}/fault-tree/", {"version": 1}).status_code == 201
+    with write() as change:
+        change.update(board, supplier_rate=7e-5)
+    expected = pytest.approx(7e-5 * share * (0.25 if factor == "25 %" else factor), rel=1e-6)
+    assert (tree_rate(), result_of(study)["chain"]["mean_rate"]) == (expected, expected)
 
 
 def test_no_tree_is_made_by_a_viewer_or_of_a_diagram_that_is_changed_or_incomplete(make, api, write):
