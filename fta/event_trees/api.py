@@ -13,10 +13,10 @@ from rest_framework.response import Response
 
 from fta.event_trees.calculation import FAILED, WORKED
 from fta.event_trees.models import Barrier, Branch, EventTree
-from fta.event_trees.services import accident_total, shaping, sheets_of
+from fta.event_trees.services import accident_total, go_back, shaping, sheets_of, states_of
 from fta.event_trees.services.following import calculate_again
 from fta.event_trees.views import download
-from hazardlog.core.api import MessageField, ProjectViewMixin, RecordViewSet, VersionedSerializer
+from hazardlog.core.api import MessageField, ProjectViewMixin, RecordViewSet, VersionedSerializer, WriteSerializer
 from hazardlog.hazards.models import Accident
 
 
@@ -63,8 +63,36 @@ class EventTreeResultSerializer(serializers.Serializer):
     software_version = serializers.CharField(source="calculation.software_version", allow_null=True)
 
 
+class EventTreeStateSerializer(serializers.Serializer):
+    entry = serializers.IntegerField(help_text="The last audit entry of the change that left the tree so.")
+    at = serializers.DateTimeField()
+    user = serializers.CharField()
+    reason = serializers.CharField()
+    summary = serializers.CharField()
+
+
+class GoBackSerializer(WriteSerializer):
+    to = serializers.IntegerField(help_text="The `entry` of the state to go back to.")
+    based_on = serializers.IntegerField(help_text="The `entry` of the newest state, as you last read it.")
+
+
 class EventTreeViewSet(RecordViewSet):
     model = EventTree
+
+    @extend_schema(responses=EventTreeStateSerializer(many=True))
+    @action(detail=True, pagination_class=None, filter_backends=())
+    def states(self, request: Any, pk: str) -> Response:
+        """The state after each change of the tree, its barriers or its branches. The newest is first."""
+        return Response(EventTreeStateSerializer(states_of(self.get_object()), many=True).data)
+
+    @extend_schema(request=GoBackSerializer, responses=EventTreeResultSerializer)
+    @action(detail=True, methods=["post"], url_path="go-back")
+    def go_back(self, request: Any, pk: str) -> Response:
+        """Give the tree, its barriers and its branches an earlier state, as a new change."""
+        tree, body = self.get_object(), self.read(GoBackSerializer)
+        with self.change(body) as change:
+            go_back(change, tree, body["to"], body["based_on"])
+        return self.result(request, pk)
 
     @extend_schema(responses=EventTreeResultSerializer)
     @action(detail=True)

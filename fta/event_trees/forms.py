@@ -4,16 +4,18 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fta.event_trees.calculation import FAILED, WORKED
 from fta.event_trees.models import Barrier, Branch, EventTree
-from fta.event_trees.services import Sheet, shaping
+from fta.event_trees.services import Sheet, go_back, shaping
 from hazardlog.core.changes import Change
 from hazardlog.core.errors import Conflict
 from hazardlog.core.forms import ChangeForm, RecordForm
 from hazardlog.core.forms.records import RetireForm
+from hazardlog.core.messages import InputError
 from hazardlog.core.models import Project
 from hazardlog.core.rules import kinds_of
 from hazardlog.core.state import state_at
@@ -125,6 +127,22 @@ class StopAskingForm(BranchForm):
     def save(self, change: Change) -> Branch:
         shaping.stop_asking(change, self.branch, self.cleaned_data["version"], self.cleaned_data["keep"])
         return self.branch
+
+
+class GoBackForm(ChangeForm):
+    based_on = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, *args: Any, tree: EventTree, to: int, now: int, **kwargs: Any) -> None:
+        super().__init__(*args, initial={"based_on": now}, **kwargs)
+        self.tree, self.to, self.now = tree, to, now
+
+    def save(self, change: Change) -> EventTree:
+        return go_back(change, self.tree, self.to, self.cleaned_data["based_on"])
+
+    def show_refusal(self, error: ValidationError | InputError) -> None:
+        """The page now lists what others did meanwhile, so sending it again is a decision."""
+        super().show_refusal(error)
+        self.data = {**self.data.dict(), "based_on": self.now}  # type: ignore[attr-defined]
 
 
 def _shown(accident: Any, safe: bool, remark: str) -> dict[str, str]:

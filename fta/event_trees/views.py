@@ -3,6 +3,7 @@ from __future__ import annotations
 from typing import Any
 from uuid import UUID
 
+from django.core.exceptions import ValidationError
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, path
@@ -15,14 +16,15 @@ from fta.event_trees import forms
 from fta.event_trees.calculation import HAZARD
 from fta.event_trees.drawing import chance_text, draw_event_tree
 from fta.event_trees.models import Barrier, Branch, EventTree
-from fta.event_trees.services import Sheet, accident_total, sheets_of
+from fta.event_trees.services import Sheet, accident_total, go_back, sheets_of, states_of
 from fta.event_trees.services.following import calculate_again
 from fta.event_trees.services.shaping import barriers_of
 from fta.trees.editor.downloads import provenance, svg_file
 from hazardlog.core.access import ProjectRequest, change_by, require_role
+from hazardlog.core.changes import rehearsing
 from hazardlog.core.furniture import panel
 from hazardlog.core.models import EDITORS, IndexEntry
-from hazardlog.core.tables import Column
+from hazardlog.core.tables import Column, page_of
 from hazardlog.core.views import Pages, form_page, posted, saved
 from hazardlog.hazards.models import Accident, Hazard, HazardRateSource
 
@@ -42,6 +44,17 @@ def _shared(sheet: Sheet) -> list[tuple[IndexEntry, str]]:
     return [(entry, ", ".join(names.get(name, name) for name in shared[entry.ref])) for entry in entries]
 
 
+def _as_it_was(request: ProjectRequest, tree: EventTree, to: int, now: int) -> dict[str, Any]:
+    """The drawing of an earlier state, or what stands in the way of going back to it."""
+    try:
+        with rehearsing(request.project, request.user) as change:
+            earlier = go_back(change, tree, to, now)
+            change.follow()
+            return {"drawing": draw_event_tree(sheets_of([earlier])[0])}
+    except ValidationError as error:
+        return {"obstacle": " ".join(error.messages)}
+
+
 class EventTreePages(Pages[EventTree]):
     model = EventTree
     form = forms.EventTreeForm
@@ -55,7 +68,12 @@ class EventTreePages(Pages[EventTree]):
         return super().queryset(request).select_related("hazard__rate_source")
 
     def urls(self) -> list[URLPattern]:
-        views = {"drawing": self.drawing, "add-barrier": self.add_barrier, "calculate": require_POST(self.calculate)}
+        views: dict[str, Any] = {
+            "drawing": self.drawing,
+            "add-barrier": self.add_barrier,
+            "go-back": self.go_back,
+            "calculate": self.calculate,
+        }
         more = (path(f"event-trees/<uuid:pk>/{name}/", view, name=f"event-tree-{name}") for name, view in views.items())
         return [*super().urls(), *more]
 
@@ -88,6 +106,26 @@ class EventTreePages(Pages[EventTree]):
         title = gettext("Add a barrier to {tree}").format(tree=tree)
         return form_page(request, form, title, tree.get_absolute_url(), another=True)
 
+    def go_back(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
+        """To the state `?to=`, or else to the one before the last change."""
+        tree = self.to_write(request, pk)
+        if not (states := states_of(tree)):
+            return redirect(tree)
+        now, *earlier = states
+        asked = request.GET.get("to")
+        chosen = next((state for state in earlier if asked in (None, str(state.entry))), None)
+        if asked and chosen is None:
+            raise Http404
+        context = {"record": tree, "title": _("Undo"), "now": now, "chosen": chosen, "page": page_of(request, states)}
+        if chosen:
+            form = forms.GoBackForm(
+                *posted(request), project=request.project, tree=tree, to=chosen.entry, now=now.entry
+            )
+            if form.is_bound and form.submit(request):
+                return saved(request, tree.get_absolute_url())
+            context |= {"form": form} | _as_it_was(request, tree, chosen.entry, now.entry)
+        return render(request, "event_trees/go_back.html", context)
+
     @method_decorator(require_POST)
     def calculate(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
         tree = self.to_write(request, pk)
@@ -112,6 +150,17 @@ class BarrierPages(Pages[Barrier]):
             barrier.tree.get_absolute_url(),
             intro=_("Without it, events go on as they do now when it fails. The sequences in which it works go too."),
             button=_("Retire"),
+        )
+
+    def restore(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
+        barrier = self.to_write(request, pk)
+        return form_page(
+            request,
+            self.restore_form(*posted(request), project=request.project, record=barrier),
+            gettext("Restore {record}").format(record=barrier),
+            barrier.tree.get_absolute_url(),
+            intro=_("No branch will ask it yet. To have it back with its branches, choose Undo on the tree's page."),
+            button=_("Restore"),
         )
 
 

@@ -4,6 +4,7 @@
     barrier = add_barrier(change, tree, title="...", probability=0.1)  # asked where all earlier barriers have failed
     ask(change, branch, barrier), stop_asking(change, branch)  # reshape the branches
     change.update(branch, accident=accident)  # or safe=True
+    go_back(change, tree, to, based_on)  # to one of `states_of(tree)`
 
 Reading::
 
@@ -15,5 +16,17 @@ Reading::
 from fta.event_trees.services import following, rules
 from fta.event_trees.services.reading import Sheet, accident_total, sheets_of
 from fta.event_trees.services.shaping import add_barrier, ask, stop_asking
+from fta.event_trees.services.states import go_back, states_of
 
-__all__ = ["Sheet", "accident_total", "add_barrier", "ask", "following", "rules", "sheets_of", "stop_asking"]
+__all__ = [
+    "Sheet",
+    "accident_total",
+    "add_barrier",
+    "ask",
+    "following",
+    "go_back",
+    "rules",
+    "sheets_of",
+    "states_of",
+    "stop_asking",
+]

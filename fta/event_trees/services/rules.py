@@ -14,6 +14,9 @@ from hazardlog.core.rules import Rules, kinds_of, register
 from hazardlog.core.state import State
 from hazardlog.hazards.models import HazardAccident, HazardRateSource
 
+#: In a change's memo while the branches are on their way to a shape that is known to be in order.
+RESHAPING = "event tree being reshaped"
+
 
 @register
 class EventTreeRules(Rules[EventTree]):
@@ -53,7 +56,7 @@ class BarrierRules(Rules[Barrier]):
             raise refuse("", _("An event tree can have {count} barriers at most.").format(count=MOST_BARRIERS))
         if before is None and not record.position:
             record.position = max(others, default=0.0) + 1
-        if before and record.position != before["position"]:
+        if before and record.position != before["position"] and RESHAPING not in change.memo:
             _require_order(record)
         if record.source is None:
             return
