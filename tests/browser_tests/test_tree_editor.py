@@ -12,6 +12,7 @@ pytestmark = pytest.mark.usefixtures("transactional_db")
 class Editor:
     def __init__(self, page, tree):
         self.page, self.status, self.panel = page, page.locator("[data-status]"), page.locator("[data-panel]")
+        self.question = page.locator("[data-confirm][open]")
         page.goto(tree.get_absolute_url())
         expect(page.locator(".place").first).to_be_attached()
         page.click("[data-do=maximise]")
@@ -40,13 +41,17 @@ class Editor:
         self.panel.get_by_role("button", name="Save", exact=True).click()
         self.settle()
 
-    def drag(self, ref, onto, across=0.5):
+    def confirm(self):
+        expect(self.question).to_be_visible()
+        self.press("Control+Enter")
+
+    def drag(self, ref, onto, across=0.5, turns=False):
         start, end = (self.node(name).locator(".box").bounding_box() for name in (ref, onto))
         self.page.mouse.move(start["x"] + 20, start["y"] + 20)
         self.page.mouse.down()
         self.page.mouse.move(end["x"] + end["width"] * across, end["y"] + 30, steps=4)
         self.page.mouse.up()
-        self.settle()
+        self.confirm() if turns else self.settle()
 
 
 @pytest.fixture
@@ -95,9 +100,9 @@ def test_a_tree_is_built_and_reshaped_by_keyboard(open_page, make):
 def test_the_mouse_moves_reuses_and_turns_a_verdict(open_page, example):
     editor = Editor(open_page(), example.tree)
     page = editor.page
-    editor.drag("CPU", "BOTH")
+    editor.drag("CPU", "BOTH", turns=True)
     assert shape(example.tree) == "TOP(BOTH(A B CPU))"
-    editor.drag("CPU", "BOTH", across=0.05)
+    editor.drag("CPU", "BOTH", across=0.05, turns=True)
     assert shape(example.tree) == "TOP(CPU BOTH(A B))"
     editor.drag("BOTH", "A")
     expect(editor.status).to_contain_text("cycle")
@@ -109,12 +114,21 @@ def test_the_mouse_moves_reuses_and_turns_a_verdict(open_page, example):
     editor.settle()
     editor.choose("CPU")
     editor.field("coverage").fill("99 %")
-    editor.save()
+    page.keyboard.press("Enter")
+    expect(editor.question).to_contain_text("2.868e-8 /h")
+    assert serious_faults(page) == []
+    page.keyboard.press("Enter")
+    editor.press("Escape")
+    expect(editor.panel.locator("[data-failure]")).to_contain_text("Not saved")
+    assert BasicEvent.objects.get(ref="CPU").coverage is None
+    page.keyboard.press("Enter")
+    editor.confirm()
     expect(editor.status).to_contain_text("from “Not met” to “Met”")
     for place in ("[data-verdicts]", "#hazards"):
         expect(page.locator(place)).to_contain_text("2.868e-8 /h")
     editor.node("B").click(button="right")
     page.get_by_role("menuitem", name="Take out and retire").click()
+    editor.question.get_by_role("button", name="Confirm and save").click()
     editor.settle()
     assert BasicEvent.objects.get(ref="B").retired
 
@@ -144,6 +158,7 @@ def test_what_is_typed_survives_refusals_other_choices_and_a_lost_answer(open_pa
 
     editor.press("e")
     editor.field("title").fill("Once only")
+    editor.field("rate").fill("1e-6")
     page.route("**/editor/panel/**", lose_the_answer, times=1)
     editor.save()
     expect(editor.panel.locator("[data-failure]")).to_contain_text("cannot be reached")
@@ -200,5 +215,10 @@ def test_an_event_tree_is_built_from_the_hazards_page(open_page, example, make):
     expect(page.locator("#outcomes")).to_contain_text("6.600e-5 /h")
     page.get_by_role("link", name="Stop asking BAR02 on the way to S1").click()
     page.get_by_role("button", name="Save", exact=True).click()
+    for frequency in ("6.600e-5 /h", "3.000e-6 /h"):
+        page.get_by_role("link", name="Undo").click()
+        assert serious_faults(page) == []
+        page.click("text=Go back to this state")
+        expect(page.locator("#outcomes")).to_contain_text(frequency)
     page.click("#outcomes >> text=Collision")
     expect(page.locator("#frequency tfoot")).to_contain_text("3.000e-6 /h")

@@ -3,31 +3,27 @@
 from __future__ import annotations
 
 import json
-from collections import Counter
-from collections.abc import Callable
 from typing import Any
-from uuid import UUID, uuid4, uuid5
+from uuid import UUID
 
 from django.core.exceptions import BadRequest, ValidationError
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
 from django.template.loader import render_to_string
-from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from rest_framework import serializers
 
 from fta.trees.editor.commands import TreeEditSerializer, apply
 from fta.trees.editor.forms import PanelEventForm, PanelGateForm, Spot
+from fta.trees.editor.saving import save
 from fta.trees.editor.state import TreeState
 from fta.trees.event_data import event_data
 from fta.trees.models import BasicEvent, FaultTree, Gate, GateInput
 from fta.trees.services import figures_of
 from fta.trees.services.network import offers_of
 from hazardlog.core.access import ProjectRequest, only_reads, require_role
-from hazardlog.core.changes import Change, changing
-from hazardlog.core.models import EDITORS, AuditEntry
+from hazardlog.core.models import EDITORS
 from hazardlog.core.views import posted
-from hazardlog.hazards.services.standings import current_standings, turns
 
 
 class _Wanted(serializers.Serializer):
@@ -50,26 +46,6 @@ def _body(request: ProjectRequest, serializer: type[serializers.Serializer]) -> 
     return dict(body.validated_data)
 
 
-def _write(request: ProjectRequest, reason: str, write: Callable[[Change], tuple[str, str]]) -> dict[str, Any]:
-    """A request that is sent again with the same token, because its answer was lost, is not carried out twice."""
-    token = request.headers.get("Idempotency-Key") or str(uuid4())
-    change_id = uuid5(request.project.pk, f"{request.user.pk} {token}")
-    entries = AuditEntry.objects.filter(project=request.project, change_id=change_id)
-    with changing(request.project, request.user, reason, change_id=change_id) as change:
-        if entries.exists():
-            return {"change": change_id, "summary": _("Saved."), "ref": "", "turned": ""}
-        before = current_standings(request.project)
-        summary, ref = write(change)
-        turned = Counter(
-            (str(t.before), str(t.after)) for t in turns(change, before) if t.before.verdict != t.after.verdict
-        )
-    said = _("Hazards that went from “{before}” to “{after}”: {count}.")
-    moved = " ".join(said.format(before=old, after=new, count=count) for (old, new), count in turned.items())
-    if not entries.exists():
-        return {"change": None, "summary": _("Nothing has changed."), "ref": ref, "turned": ""}
-    return {"change": change_id, "summary": summary, "ref": ref, "turned": moved}
-
-
 @only_reads
 @require_POST
 def view(request: ProjectRequest, pk: UUID) -> HttpResponse:
@@ -88,7 +64,7 @@ def edit(request: ProjectRequest, pk: UUID) -> HttpResponse:
     _tree(request, pk)
     body = _body(request, TreeEditSerializer)
     try:
-        return JsonResponse(_write(request, body.get("reason", ""), lambda change: apply(change, body)))
+        return JsonResponse(save(request, body.get("reason", ""), lambda change: apply(change, body)))
     except ValidationError as error:
         return JsonResponse({"refusal": " ".join(error.messages)}, status=422)
 
@@ -126,9 +102,7 @@ def panel(request: ProjectRequest, pk: UUID) -> HttpResponse:
         initial = {"title": node.title, "description": node.description} if new == "develop" else {}
         options: dict[str, Any] = {"initial": initial} if new else {"record": node}
         form = context["form"] = kind(*posted(request), project=request.project, tree=tree, spot=spot, **options)
-        if form.is_bound and (
-            done := form.attempt(lambda: _write(request, request.POST.get("reason", ""), form.write))
-        ):
+        if form.is_bound and (done := form.attempt(lambda: save(request, request.POST.get("reason", ""), form.write))):
             return JsonResponse(done)
     html = render_to_string("trees/editor/panel.html", context, request)
     return JsonResponse({"html": html}, status=422 if request.method == "POST" else 200)

@@ -63,6 +63,21 @@ def editor(plant, site):
     return Editor(site(), plant.tree)
 
 
+def test_only_an_edit_that_overturns_a_verdict_waits_until_that_outcome_is_confirmed(editor, plant):
+    def take_out(gate, node, confirmed):
+        return editor.send("take_out", {"Confirmed-Verdicts": confirmed}, **link(gate, node)).json()
+
+    entries, held = AuditEntry.objects.count(), take_out("TOP", "CPU", "none")
+    assert "Signal clears" in held["turns"]
+    assert take_out("TOP", "CPU", "another outcome") == held
+    assert (shape(plant.tree), AuditEntry.objects.count()) == (START, entries)
+    done = take_out("TOP", "CPU", held["confirm"])
+    assert "from “Not met” to “Met”" in done["turned"]
+    editor.undo(done)
+    # The rate rises, and the target is still missed.
+    assert take_out("BOTH", "A", "none")["change"]
+
+
 EDITS = {
     "TOP(BOTH(A CPU B))": lambda e: e.edit("move", **link("TOP", "CPU"), gate="BOTH", before="B"),
     "TOP(BOTH(A B) CPU)": lambda e: e.edit("move", **link("TOP", "CPU"), gate="TOP", after="BOTH"),

@@ -1,5 +1,6 @@
 // What follows a write: it can be undone, it is drawn, and the rest of the page catches up.
-import { kept, root, say, word, write } from "./server.js";
+import { write } from "./saving.js";
+import { kept, root, say, word } from "./server.js";
 import { announce, on, redraw, tree } from "./tree.js";
 
 const MOST_KEPT = 200;
@@ -45,7 +46,7 @@ export async function edit(body, under) {
 export async function reverse(way) {
   const step = stacks.value[way].at(-1);
   const body = { edit: "undo", change: step.change, reason: word(way, step) };
-  const answer = await write(root.dataset.editUrl, JSON.stringify(body));
+  const answer = await write(root.dataset.editUrl, JSON.stringify(body), { asking: false });
   stacks.value[way].pop();
   if (!answer.refused) stacks.value[way === "undo" ? "redo" : "undo"].push({ ...step, change: answer.change });
   await show({ summary: "", turned: "", ...answer }, { go: step.ref });

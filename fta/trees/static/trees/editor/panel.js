@@ -1,7 +1,8 @@
 // The side panel. A form that has been typed in is kept until it is saved or cancelled, wherever the choice goes.
 import { showWhenChosen } from "../../core/site.js";
 import { written } from "./history.js";
-import { Failure, inTurn, part, request, root, say, word, write } from "./server.js";
+import { write } from "./saving.js";
+import { Failure, inTurn, part, request, root, say, word } from "./server.js";
 import { mark, on, tree } from "./tree.js";
 
 // Walking through the tree by keyboard should not fetch a form for every step.

@@ -36,17 +36,6 @@ export async function request(url, body, headers = {}) {
   throw new Failure(signedOut ? word("signed-out") : word("failed", { status: response.status }));
 }
 
-const unanswered = new Map();
-
-// A write that got no answer may have been carried out. Sent again, it has the same key, and is not done twice.
-export async function write(url, body) {
-  const what = `${url} ${body}`;
-  if (!unanswered.has(what)) unanswered.set(what, crypto.getRandomValues(new Uint32Array(4)).join("-"));
-  const answer = await request(url, body, { "Idempotency-Key": unanswered.get(what) });
-  unanswered.clear();
-  return answer;
-}
-
 let queue = Promise.resolve();
 let waiting = 0;
 
