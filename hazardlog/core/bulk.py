@@ -1,4 +1,4 @@
-"""Write many records of one kind at once: the checks, guards, hooks and trail of a `Change`, with few queries.
+"""Write many records of one kind at once: a `Change`'s own steps, with the queries made a batch at a time.
 
 A `Rules.check` does not see the other records of its own batch, so the caller keeps those from clashing.
 """
@@ -12,15 +12,13 @@ from uuid import UUID, uuid4
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from hazardlog.core import index, rules
 from hazardlog.core.batches import batches
 from hazardlog.core.changes import Change
-from hazardlog.core.cleaning import assign
-from hazardlog.core.errors import refuse
 from hazardlog.core.extras import clean_extra_value, extra_fields
-from hazardlog.core.models import AuditEntry, Cited, Counter, IndexEntry, Link, Record
+from hazardlog.core.lookups import BulkLookups
+from hazardlog.core.models import AuditEntry, IndexEntry, Record
 from hazardlog.core.state import State, snapshot, state_fields
 
 BATCH = 2000
@@ -43,12 +41,12 @@ def create_many(change: Change, model: type[Record], rows: Iterable[Values], aro
     """Like `change.create` for each row. Pointers are ids, and may name an earlier row."""
     change.require(rules.rules_for(model).writers)
     rows = list(rows)
-    refs = _References(change, model, rows) if issubclass(model, Cited) else None
+    lookups = BulkLookups(change.project, model, rows)
     extras = {field.key: field for field in extra_fields(change.project.pk, model.kind)}
     pointers = pointers_of(model)
     for batch in batches(rows, BATCH):
         targets = {name: _live(change, to, (row.get(name) for row in batch)) for name, to in pointers.items()}
-        pairs = _linked(model, batch) if issubclass(model, Link) else set()
+        lookups.begin(batch)
         records, entries = [], []
         for row in batch:
             values = dict(row)
@@ -61,22 +59,16 @@ def create_many(change: Change, model: type[Record], rows: Iterable[Values], aro
                 if values.get("extra") and values["extra"].keys() <= extras.keys():
                     cleaned = {key: clean_extra_value(extras[key], value) for key, value in values.pop("extra").items()}
                     vars(record)["extra"] = {key: value for key, value in cleaned.items() if value is not None}
-                assign(record, values)
-                if isinstance(record, Link):
-                    if (pair := tuple(record.parent_ids())) in pairs:
-                        raise refuse(record.parents[1], _("These two are linked already."))
-                    pairs.add(pair)
-                rules.rules_for(model).check(change, record, None)
-                if refs and isinstance(record, Cited):
-                    record.ref = refs.take(record.ref)
-                entries.append(_stamp(change, record, AuditEntry.Action.CREATE, None))
+                change.admit(record, values, lookups)
+                lookups.note(record)
+                change.stamp(record, None, timezone.now())
+                entries.append(change.next_entry(record, AuditEntry.Action.CREATE))
             records.append(record)
             for name in (name for name, to in pointers.items() if to is model):
                 targets[name][str(record.pk)] = record
         _insert(model, records)
-        _insert(IndexEntry, (IndexEntry(id=r.pk, project_id=r.project_id, **index.index_values(r)) for r in records))
-        if refs:
-            refs.counter.save(update_fields=["last"])
+        _insert(IndexEntry, map(index.entry_for, records))
+        lookups.end()
         _insert(AuditEntry, entries)
         _after(change, [(record, None) for record in records], around)
 
@@ -95,7 +87,8 @@ def retire_many(change: Change, records: Sequence[Record]) -> None:
         for record in batch:
             written.append((record, snapshot(record)))
             record.retired = True
-            entries.append(_stamp(change, record, AuditEntry.Action.RETIRE, written[-1][1], now))
+            change.stamp(record, written[-1][1], now)
+            entries.append(change.next_entry(record, AuditEntry.Action.RETIRE))
         for model in {type(record) for record in batch}:
             own = model.objects.filter(pk__in=[record.pk for record in batch if type(record) is model])
             own.update(retired=True, version=models.F("version") + 1, updated_at=now)
@@ -119,49 +112,12 @@ def _insert(model: type[models.Model], rows: Iterable[models.Model]) -> None:
         )
 
 
-def _stamp(change: Change, record: Record, action: str, before: State | None, now: Any = None) -> AuditEntry:
-    for guard in rules.guards:
-        guard(change, record, before)
-    record.version += 1
-    record.updated_at = now or timezone.now()
-    if before is None:
-        record.created_at = record.updated_at
-    return change.next_entry(record, action)
-
-
 def _after(change: Change, written: Sequence[tuple[Record, State | None]], around: Around) -> None:
     for record, before in written:
-        change.touch(type(record), [record.pk])
         with around(record.pk):
-            rules.rules_for(type(record)).after(change, record, before)
+            change.written(record, before)
 
 
 def _live(change: Change, model: Any, ids: Iterable[Any]) -> dict[str, Any]:
     found = model.objects.filter(pk__in=set(ids) - {None, ""}).order_by()
     return {str(each.pk): each for each in found if each.project_id == change.project.pk and not each.retired}
-
-
-def _linked(model: type[Link], rows: Sequence[Values]) -> set[tuple[Any, ...]]:
-    first = model.parents[0]
-    links = model.objects.live().filter(**{f"{first}__in": {row.get(first) for row in rows}})
-    return set(links.order_by().values_list(*model.parents))
-
-
-class _References:
-    """Gives out references from memory. Those that the rows ask for are kept free for them."""
-
-    def __init__(self, change: Change, model: type[Cited], rows: Sequence[Values]) -> None:
-        used = IndexEntry.objects.filter(project=change.project).exclude(ref_key="")
-        self.taken = set(used.values_list("ref_key", flat=True))
-        self.wanted = {index.fold(row.get("ref") or "") for row in rows}
-        self.counter, _created = Counter.objects.get_or_create(project=change.project, prefix=model.prefix)
-
-    def take(self, ref: str) -> str:
-        while not ref:
-            self.counter.last += 1
-            key = index.fold(str(self.counter))
-            ref = "" if key in self.taken or key in self.wanted else str(self.counter)
-        if index.fold(ref) in self.taken:
-            raise refuse("ref", _("{ref} is taken. A reference is never used twice.").format(ref=ref))
-        self.taken.add(index.fold(ref))
-        return ref

@@ -10,8 +10,9 @@ the followers bring derived results up to date. All of it is one transaction.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any, TypeVar
 from uuid import UUID, uuid4
 
@@ -24,8 +25,9 @@ from hazardlog.core import index, relations, rules
 from hazardlog.core.cleaning import assign, clean_text
 from hazardlog.core.errors import Clash, Conflict, refuse
 from hazardlog.core.hashing import canonical
-from hazardlog.core.models import AuditEntry, Chain, Cited, IndexEntry, Link, Project, Record, Role, User
-from hazardlog.core.state import State, differences, flat, snapshot, state_at
+from hazardlog.core.lookups import Lookups
+from hazardlog.core.models import AuditEntry, Chain, Cited, Link, Project, Record, Role, User
+from hazardlog.core.state import State, differences, flat, snapshot, state_seen
 
 R = TypeVar("R", bound=Record)
 L = TypeVar("L", bound=Link)
@@ -65,14 +67,18 @@ class Change:
         """A foreign key takes a record or its id; a number takes any spelling that its field reads."""
         self.require(rules.rules_for(model).writers)
         record = model(id=values.pop("id", None) or uuid4(), project=self.project)
-        assign(record, values)
-        self._check(record, None)
-        if isinstance(record, Cited):
-            if record.ref and index.find_ref(self.project, record.ref):
-                raise refuse("ref", _("{ref} is taken. A reference is never used twice.").format(ref=record.ref))
-            record.ref = record.ref or self.next_ref(record.prefix)
+        self.admit(record, values, Lookups(self.project))
         self.write(record, Action.CREATE, None)
         return record
+
+    def admit(self, record: Record, values: Mapping[str, Any], lookups: Lookups) -> None:
+        """Give a new record its values and its reference, or refuse it. Nothing is stored yet."""
+        assign(record, values)
+        self._check(record, None, lookups)
+        if isinstance(record, Cited):
+            if record.ref and lookups.is_taken(record.ref):
+                raise refuse("ref", _("{ref} is taken. A reference is never used twice.").format(ref=record.ref))
+            record.ref = record.ref or lookups.next_ref(record.prefix)
 
     def update(self, record: R, /, version: Any = None, **values: Any) -> R:
         """Change some fields. `version` is the one the writer saw, by default that of the given record.
@@ -82,13 +88,12 @@ class Change:
         current = self._current(record)
         if current.retired:
             raise refuse("", _("{record} is retired. Restore it first.").format(record=current))
-        base = self._base(current, record.version if version is None else version)
+        base = state_seen(current, record.version if version is None else version, "version")
         before = snapshot(current)
         assign(current, values)
         changed = differences(before, snapshot(current))
         if changed:
-            fixed = {"ref", *rules.rules_for(type(record)).fixed, *(record.parents if isinstance(record, Link) else ())}
-            if locked := fixed.intersection(changed):
+            if locked := rules.fixed_fields(type(record)).intersection(changed):
                 raise ValidationError({name: _("This cannot be changed once the record exists.") for name in locked})
             if clashing := [name for name in differences(base, before) if name in changed]:
                 raise self._conflict(record, clashing, yours=snapshot(current))
@@ -127,7 +132,7 @@ class Change:
 
     def require_unchanged(self, current: Record, version: int) -> None:
         """For a decision about a whole record: any edit since the version that was seen is a conflict."""
-        base = self._base(current, version)
+        base = state_seen(current, version, "version")
         if unseen := differences(base, snapshot(current)):
             raise self._conflict(current, unseen, yours=base)
 
@@ -168,16 +173,23 @@ class Change:
 
     def write(self, record: Record, action: str, before: State | None) -> None:
         """Store the record and its audit entry. The record has been checked: use `create` and `update` instead."""
+        self.stamp(record, before, timezone.now())
+        for row in (record, index.entry_for(record)):
+            row.save(force_insert=before is None, force_update=before is not None)
+        self.next_entry(record, action).save()
+        self.written(record, before)
+
+    def stamp(self, record: Record, before: State | None, now: datetime) -> None:
+        """The last step before any record is stored: the guards may refuse it, or it gets its next version."""
         for guard in rules.guards:
             guard(self, record, before)
         record.version += 1
-        record.updated_at = timezone.now()
+        record.updated_at = now
         if before is None:
-            record.created_at = record.updated_at
-        record.save(force_insert=before is None, force_update=before is not None)
-        entry = IndexEntry(id=record.pk, project=self.project, **index.index_values(record))
-        entry.save(force_insert=before is None, force_update=before is not None)
-        self.next_entry(record, action).save()
+            record.created_at = now
+
+    def written(self, record: Record, before: State | None) -> None:
+        """The first step after any record is stored."""
         self.touch(type(record), [record.pk])
         rules.rules_for(type(record)).after(self, record, before)
 
@@ -210,20 +222,14 @@ class Change:
         current: Any = type(record).objects.get(pk=record.pk, project=self.project)
         return current
 
-    def _base(self, current: Record, version: int) -> State:
-        base = state_at(current, version)
-        if base is None:
-            raise refuse("version", _("This record never had version {version}.").format(version=version))
-        return base
-
     def _conflict(self, record: Record, names: list[str], yours: State) -> Conflict:
         current = self._current(record)
         mine, theirs = flat(yours), flat(snapshot(current))
         last = AuditEntry.objects.get(record_id=current.pk, version=current.version)
         return Conflict(current, [Clash(name, mine.get(name), theirs.get(name)) for name in names], last.user)
 
-    def _check(self, record: Record, before: State | None) -> None:
-        if isinstance(record, Link) and _has_twin(record):
+    def _check(self, record: Record, before: State | None, lookups: Lookups | None = None) -> None:
+        if isinstance(record, Link) and (lookups or Lookups(self.project)).has_twin(record):
             raise refuse(record.parents[1], _("These two are linked already."))
         rules.rules_for(type(record)).check(self, record, before)
 
@@ -246,11 +252,6 @@ class Change:
                 if child.version == entry.version and not relations.retired_targets(child):
                     family.add(child.pk)
                     self._set_retired(child, False)
-
-
-def _has_twin(link: Link) -> bool:
-    pair = {f"{name}_id": getattr(link, f"{name}_id") for name in link.parents}
-    return type(link).objects.live().filter(**pair).exclude(pk=link.pk).exists()
 
 
 def _refreshed(record: R, current: R) -> R:

@@ -8,30 +8,19 @@ from django.utils.translation import gettext as _
 
 from hazardlog.core.changes import Change
 from hazardlog.core.errors import refuse
-from hazardlog.core.models import Link, Record
-from hazardlog.core.rules import rules_for
-from hazardlog.core.state import EXTRA, State, flat, state_at, state_fields
+from hazardlog.core.models import Record
+from hazardlog.core.rules import fixed_fields, rules_for
+from hazardlog.core.state import EXTRA, State, flat, state_fields, state_seen
 
 
 def is_editable(model: type[Record], name: str) -> bool:
     """Whether an edit may set this field: the same ones as in forms and the API."""
-    rules = rules_for(model)
-    locked = {
-        "ref",
-        "retired",
-        "extra",
-        *rules.fixed,
-        *rules.sealed,
-        *(model.parents if issubclass(model, Link) else ()),
-    }
+    locked = {"retired", "extra", *fixed_fields(model), *rules_for(model).sealed}
     return name not in locked and (name in state_fields(model) or name.startswith(EXTRA))
 
 
 def earlier_state(record: Record, version: int) -> State:
-    state = state_at(record, version)
-    if state is None:
-        raise refuse("", _("This record never had version {version}.").format(version=version))
-    return state
+    return state_seen(record, version, "")
 
 
 def restore_values(change: Change, record: Record, version: int, wanted: Mapping[str, int]) -> Record:

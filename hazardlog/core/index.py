@@ -52,6 +52,10 @@ def index_values(record: Record) -> dict[str, Any]:
     }
 
 
+def entry_for(record: Record) -> IndexEntry:
+    return IndexEntry(id=record.pk, project_id=record.project_id, **index_values(record))
+
+
 def find_ref(project: Project, ref: str) -> IndexEntry | None:
     """The record with this reference, live or retired."""
     # The exclusion repeats the condition of the partial index, so that SQLite uses it.

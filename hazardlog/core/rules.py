@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from hazardlog.core.models import EDITORS, IndexEntry, Record, Role
+from hazardlog.core.models import EDITORS, IndexEntry, Link, Record, Role
 
 if TYPE_CHECKING:
     from uuid import UUID
@@ -59,6 +59,11 @@ def register_plain(*models: type[Record]) -> None:
 
 def rules_for(model: type[R]) -> Rules[R]:
     return _rules[model]
+
+
+def fixed_fields(model: type[Record]) -> set[str]:
+    """The fields that no edit may change."""
+    return {"ref", *rules_for(model).fixed, *(model.parents if issubclass(model, Link) else ())}
 
 
 def record_models() -> dict[str, type[Record]]:

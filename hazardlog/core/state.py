@@ -7,7 +7,9 @@ from functools import cache
 from typing import Any, TypeVar
 
 from django.db import models
+from django.utils.translation import gettext as _
 
+from hazardlog.core.errors import refuse
 from hazardlog.core.hashing import plain
 from hazardlog.core.models import AuditEntry, Record
 
@@ -58,6 +60,14 @@ def state_at(record: Record, version: int) -> State | None:
         return None
     entry = AuditEntry.objects.filter(record_id=record.pk, version=version).first()
     return completed(type(record), entry.values) if entry else None
+
+
+def state_seen(record: Record, version: int, field: str) -> State:
+    """The state at a version that a writer names. One that never was is refused, as a fault of `field`."""
+    state = state_at(record, version)
+    if state is None:
+        raise refuse(field, _("This record never had version {version}.").format(version=version))
+    return state
 
 
 def rebuild(model: type[R], state: State, **envelope: Any) -> R:

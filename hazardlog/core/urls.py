@@ -33,6 +33,7 @@ urlpatterns = [
     path("settings/", projects.ProjectPages().settings, name="project-settings"),
     path("audit/", audit.audit_trail, name="audit-trail"),
     path("audit/verify/", audit.audit_verify, name="audit-verify"),
+    *audit.urlpatterns,
     path("search/", finding.search, name="search"),
     path("suggest/", finding.suggest, name="suggest"),
     path("go/<path:key>/", finding.go, name="record-go"),

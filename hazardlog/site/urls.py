@@ -13,10 +13,8 @@ from rest_framework.routers import SimpleRouter
 from hazardlog.assurance.baselines.archive import views as archive
 from hazardlog.core.access import ProjectAddress
 from hazardlog.core.api.accounts import AccountViewSet, TokenViewSet
-from hazardlog.core.api.earlier import viewsets_of_the_trail
 from hazardlog.core.api.projects import ProjectViewSet
 from hazardlog.core.urls import site_urlpatterns
-from hazardlog.core.views import audit
 
 
 def _from_apps(module: str, name: str) -> list[Any]:
@@ -29,14 +27,14 @@ site_api.register("accounts", AccountViewSet, "api-accounts")
 site_api.register("tokens", TokenViewSet, "api-tokens")
 site_api.register("projects", ProjectViewSet, "api-projects")
 site_api.register("archives", archive.ArchiveLoadingViewSet, "api-archives")
-for viewset in [*_from_apps("api", "viewsets"), *viewsets_of_the_trail]:
+for viewset in _from_apps("api", "viewsets"):
     project_api.register(viewset.route, viewset, viewset.route_name())
 
 urlpatterns = [
     *site_urlpatterns,
     path("projects/load/", archive.load, name="archive-load"),
     path("language/", login_not_required(set_language), name="set_language"),
-    path("p/<project:project_slug>/", include([*audit.urlpatterns, *_from_apps("urls", "urlpatterns")])),
+    path("p/<project:project_slug>/", include(_from_apps("urls", "urlpatterns"))),
     path("api/v1/schema/", SpectacularAPIView.as_view(), name="api-schema"),
     path("api/v1/docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
     path("api/v1/", include(site_api.urls)),

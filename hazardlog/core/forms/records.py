@@ -19,9 +19,9 @@ from hazardlog.core.hashing import plain
 from hazardlog.core.history import labels_in
 from hazardlog.core.models import Extensible, ExtraField, IndexEntry, Link, NumberField, Record
 from hazardlog.core.models.fields import NumberInput
-from hazardlog.core.rules import record_models, rules_for
+from hazardlog.core.rules import fixed_fields, record_models
 from hazardlog.core.services.projects import member_names
-from hazardlog.core.state import EXTRA, State, flat, rebuild, snapshot, state_at, state_fields
+from hazardlog.core.state import EXTRA, flat, rebuild, snapshot, state_fields, state_seen
 
 R = TypeVar("R", bound=Record)
 
@@ -77,7 +77,7 @@ class RecordForm(ChangeForm, Generic[R]):
         super().__init__(*args, **kwargs)
         self.record = record
         fields = state_fields(self.model)
-        locked = {"ref", *rules_for(self.model).fixed, *(self.model.parents if issubclass(self.model, Link) else ())}
+        locked = fixed_fields(self.model)
         for name in self.show:
             if record and name in locked:
                 self.fields.pop(name, None)
@@ -156,9 +156,7 @@ class RecordForm(ChangeForm, Generic[R]):
         """The record as it was when the page was opened."""
         assert self.record is not None
         version = self.cleaned_data["version"]
-        state: State | None = state_at(self.record, version)
-        if state is None:
-            raise refuse("", _("This record never had version {version}.").format(version=version))
+        state = state_seen(self.record, version, "")
         return rebuild(self.model, state, id=self.record.pk, project=self.project, version=version)
 
     def edited(self) -> dict[str, Any]:
