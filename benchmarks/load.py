@@ -33,6 +33,10 @@ from harness import ROOT, new_project, start_site
 
 #: An editor finishes a cell this often, which is several times what a fast typist does.
 PAUSE_SECONDS = 1.0
+#: About a fast typist's pace.
+TYPIST_SECONDS = 8.0
+#: As in the browser.
+POLL_SECONDS = 1.2
 PATIENCE_SECONDS = 300
 IMPORTED_ROWS = 500
 DROPPED = (OSError, HTTPException)
@@ -127,7 +131,15 @@ class Editor:
         else:
             raise RuntimeError(f"{edit}: {result}")
 
-    def work(self, until: float) -> None:
+    def _think(self, seconds: float) -> None:
+        """The page goes on asking for the others' edits meanwhile."""
+        end = time.monotonic() + seconds
+        while (left := end - time.monotonic()) > POLL_SECONDS:
+            time.sleep(POLL_SECONDS)
+            self._ask("GET", f"?since={self.seq}")
+        time.sleep(max(0, left))
+
+    def work(self, until: float, pause: float) -> None:
         """Rows of their own, each made a hazard, and a word added to the one cell that everybody edits."""
         self._ask("GET", "")
         steps = self.random.randrange(3)
@@ -138,7 +150,7 @@ class Editor:
             edits += [{"op": "set", "row": row, "column": column, "text": text} for column, text in cells.items()]
             edits.insert(steps, {"op": "set", "row": self.shared_row, "column": "comment"})
             for edit in edits:
-                time.sleep(self.random.uniform(0, 2 * PAUSE_SECONDS))
+                self._think(self.random.uniform(0, 2 * pause))
                 if time.monotonic() > until:
                     return
                 self._ask("GET", f"?since={self.seq}")
@@ -171,17 +183,19 @@ def lost_edits(study: Any, saved: list[dict[str, Any]], shared_row: str) -> list
     return [f"lost: {edit}" for edit in saved if edit["id"] not in changes or not stands(edit)]
 
 
-def edit_together(project: Any, users: list[Any], servers: list[Server], seconds: int, kills: int) -> list[str]:
+def edit_together(
+    project: Any, users: list[Any], servers: list[Server], seconds: int, kills: int, pause: float = PAUSE_SECONDS
+) -> list[str]:
     from hazardlog.core.changes import changing
     from hazop.services import add_deviation, add_study, element_named
 
     with changing(project, users[0]) as change:
-        study = add_study(change, name=f"With {kills} kills")
+        study = add_study(change, name=f"With {kills} kills, every {pause:g} s")
         shared = str(add_deviation(change, study, element_named(change, study, "Points"), study.guide_words.first()).pk)
     editors = [Editor(user, servers, f"{study.get_absolute_url()}grid/deviations/", shared) for user in users]
     until = time.monotonic() + seconds
     with ThreadPoolExecutor(len(editors)) as pool:
-        working = [pool.submit(editor.work, until) for editor in editors]
+        working = [pool.submit(editor.work, until, pause) for editor in editors]
         for number in range(kills):
             time.sleep(max(0, until - time.monotonic()) / (kills + 1 - number))
             servers[number % len(servers)].crash()
@@ -190,7 +204,8 @@ def edit_together(project: Any, users: list[Any], servers: list[Server], seconds
     times = sorted(taken for editor in editors for taken in editor.times) or [0]
     counts = sum((editor.counts for editor in editors), Counter())
     print(
-        f"{len(editors)} editors, {seconds} s, {kills} kills: {len(saved)} edits acknowledged, "
+        f"{len(editors)} editors, a cell every {pause:g} s for {seconds} s, {kills} kills: "
+        f"{len(saved)} edits acknowledged, "
         f"{counts['conflicts']} conflicts reported, {counts['cut off']} requests cut off and sent again; "
         f"a save took {statistics.median(times):.2f} s (median), {times[int(0.95 * len(times))]:.2f} s (95 %)"
     )
@@ -292,7 +307,8 @@ def main(editors: int, seconds: int) -> int:
             stack.callback(servers[-1].kill)
             servers[-1].wait()
         print(f"{connection.display_name}, servers: {len(servers)}")
-        faults = edit_together(project, users, servers, seconds, kills=0)
+        faults = edit_together(project, users, servers, seconds, kills=0, pause=TYPIST_SECONDS)
+        faults += edit_together(project, users, servers, seconds, kills=0)
         faults += edit_together(project, users, servers, seconds, kills=2)
         faults += kill_an_import(project, users[0], servers[0])
     faults += final_faults(project, [line for server in servers for line in server.log])

@@ -90,7 +90,9 @@ def database(url: str, folder: Path) -> dict[str, Any]:
     if found["ENGINE"].endswith("sqlite3"):
         # IMMEDIATE makes writers queue. A deferred transaction would fail with "database is locked" instead.
         durable = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL"
-        return found | {"OPTIONS": {"transaction_mode": "IMMEDIATE", "timeout": 120, "init_command": durable}}
+        options = {"transaction_mode": "IMMEDIATE", "timeout": 120, "init_command": durable}
+        # A new connection parses the whole schema, which costs as much as a worksheet's poll.
+        return found | {"OPTIONS": options, "CONN_MAX_AGE": 300}
     if not (found["ENGINE"].endswith("postgresql") and found["NAME"]):
         raise _wrong("DATABASE_URL", expected)
     _require_extra("DATABASE_URL", "psycopg", "postgresql")

@@ -127,7 +127,9 @@ LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("ko", "한국어")]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 # The catalogues of the packages that are not Django apps.
-LOCALE_PATHS = [Path(hazardlog.__file__).parent.parent / name / "locale" for name in ("fta", "reports/reading")]
+LOCALE_PATHS = [
+    Path(hazardlog.__file__).parent.parent / name / "locale" for name in ("fta", "reports/reading", "fixtures")
+]
 TIME_ZONE = environment.time_zone()
 USE_TZ = True
 

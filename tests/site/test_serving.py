@@ -2,6 +2,9 @@
 
 import json
 import re
+import shutil
+import sqlite3
+import sys
 from contextlib import ExitStack, closing
 from http.client import HTTPConnection
 from urllib.parse import urlencode
@@ -63,6 +66,22 @@ def test_two_servers_start_together_on_an_empty_database_behind_a_proxy(db, tmp_
     assert "192.0.2.7 lead GET /api/v1/accounts/me/ 200" in lines
     assert "Signed in: 'lead', by '192.0.2.7'" in lines
     assert not any(secret in lines for secret in (PASSWORD, "the-secret", first.partition("=")[2]))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no signal that asks a process to stop.")
+def test_a_stopped_servers_database_file_holds_everything_by_itself(tmp_path):
+    with start(tmp_path, "serve", "--port", "0", DATABASE_URL="") as server:
+        try:
+            port, said = greeting(server)
+            token = "t" * 32
+            form = {"username": "lead", "password1": PASSWORD, "password2": PASSWORD, "csrfmiddlewaretoken": token}
+            sent = {"Cookie": f"csrftoken={token}", "Content-Type": "application/x-www-form-urlencoded"}
+            assert ask(port, re.search(r"/accounts/first/\S+", said)[0], sent, urlencode(form))[0].status == 302
+        finally:
+            server.terminate()
+    copy = shutil.copy(next(tmp_path.rglob("hazardlog.sqlite3")), tmp_path / "copy.sqlite3")
+    with closing(sqlite3.connect(copy)) as database:
+        assert database.execute("SELECT username FROM core_user").fetchall() == [("lead",)]
 
 
 def test_a_wrong_setting_stops_the_start_with_one_line(tmp_path):

@@ -26,6 +26,15 @@ def _proxy_options() -> dict[str, Any]:
     return {"clear_untrusted_proxy_headers": False}
 
 
+def _settle_database_file() -> None:
+    """People copy a stopped server's SQLite file by itself, so no edit may be left only in its write-ahead log."""
+    if connection.vendor == "sqlite":
+        with connection.cursor() as cursor:
+            # Another process may be writing. Then it is not stopped, and that is no reason to wait.
+            cursor.execute("PRAGMA busy_timeout=2000")
+            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+
 class Command(DatabaseCommand):
     help = "Serve the site, and print its address and how to sign in."
 
@@ -59,6 +68,7 @@ class Command(DatabaseCommand):
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
         with nullcontext() if options["no_worker"] else supervised_worker():
             server.run()
+        _settle_database_file()
 
     def _listen(self, host: str, port: int) -> Any:
         if not 0 <= port <= 65535:
