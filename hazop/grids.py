@@ -40,7 +40,7 @@ class ElementChoice(RecordChoice):
 class DeviationText(Column):
     def __init__(self) -> None:
         hint = _("Type a hyphen (-) if the team finds nothing credible. The reason goes in the comment.")
-        super().__init__("title", _("Deviation"), width=12, hint=hint)
+        super().__init__("title", _("Deviation"), width=12, hint=hint, expected=True)
 
     def cell(self, row: Any) -> Cell:
         return Cell(NOTHING, str(Result.NOTHING_CREDIBLE.label), "neutral") if row.nothing_credible else Cell(row.title)
@@ -128,9 +128,9 @@ class WorksheetGrid(Grid[Deviation]):
                 width=6,
             ),
             DeviationText(),
-            Linked("causes", _("Causes"), DeviationCause, existing, width=11),
-            Linked("consequences", _("Consequences"), DeviationConsequence, existing, width=9),
-            Measures("safeguards", _("Safeguards"), DeviationSafeguard, width=11),
+            Linked("causes", _("Causes"), DeviationCause, existing, width=11, expected=True),
+            Linked("consequences", _("Consequences"), DeviationConsequence, existing, width=9, expected=True),
+            Measures("safeguards", _("Safeguards"), DeviationSafeguard, width=11, expected=True),
             *(risk_columns(matrix_of(self.project), _("Risk")) if study.ranks_risk else []),
             Actions(width=9),
             Hazards(),
@@ -139,7 +139,8 @@ class WorksheetGrid(Grid[Deviation]):
         ]
 
     def marks(self, row: Deviation) -> dict[str, Any]:
-        return {"under": row.continues_id} if row.continues_id else {}
+        marks = {"under": row.continues_id, "settled": row.nothing_credible}
+        return {name: value for name, value in marks.items() if value}
 
     def create(self, change: Change, values: dict[str, Any], marks: Mapping[str, Any]) -> Deviation:
         return super().create(change, values | {"continues": marks.get("under")}, marks)

@@ -17,6 +17,8 @@ from hazardlog.hazards.services.matrix import matrix_of
 from hazardlog.hazards.services.reuse import existing
 from hazardlog.hazards.sheet_columns import Actions, Measures, risk_columns
 
+_SETTLED = (Status.CLOSED, Status.TRANSFERRED, Status.CANCELLED)
+
 
 def _number(hazard: Hazard) -> Cell:
     shown = "" if hazard.status == Status.OPEN else f"{hazard.ref}\n{hazard.get_status_display()}"
@@ -38,7 +40,7 @@ class PhaGrid(Grid[PhaEntry]):
             Field(Hazard, "title", on="hazard", required=True, width=14, hint=hint),
             Field(Hazard, "harm_target", on="hazard", width=6.5),
             *risk_columns(matrix, _("Before measures"), on="hazard"),
-            Measures("measures", _("Measures"), HazardMeasure, on="hazard", width=16),
+            Measures("measures", _("Measures"), HazardMeasure, on="hazard", width=16, expected=True),
             *risk_columns(matrix, _("After measures"), "residual_", on="hazard"),
             Linked("accidents", _("Accidents"), HazardAccident, existing, on="hazard", width=9),
             Linked("causes", _("Causes"), HazardCause, existing, on="hazard", width=12),
@@ -46,6 +48,9 @@ class PhaGrid(Grid[PhaEntry]):
             Field(PhaEntry, "remark"),
             *extra_columns(self.project, Hazard, on="hazard"),
         ]
+
+    def marks(self, row: PhaEntry) -> dict[str, Any]:
+        return {"settled": True} if row.hazard.status in _SETTLED else {}
 
     def create(self, change: Change, values: dict[str, Any], marks: Mapping[str, Any]) -> PhaEntry:
         place = {"id": values.pop("id"), "position": values.pop("position")}

@@ -24,13 +24,15 @@ def risk_columns(matrix: Matrix, group: str, stem: str = "", on: str = "") -> li
 
     def scale(name: str, label: str, levels: Sequence[Level]) -> Column:
         options = [Option(level.code, str(level), level.description) for level in levels]
-        return Choice(stem + name, label, options, on=on, group=group, width=7.1)
+        return Choice(stem + name, label, options, on=on, group=group, width=7.1, expected=True)
 
     def risk_class(record: Any) -> Cell:
         found = matrix.classify(getattr(record, f"{stem}severity"), getattr(record, f"{stem}frequency"))
-        return Cell(found.code, tone=found.colour, title=found.label) if found else Cell("")
+        if found is None:
+            return Cell("")
+        return Cell(found.code, tone=found.colour, title=found.label, rank=matrix.classes.index(found) + 1)
 
-    width = max(3.4, 1.9 + 0.5 * max(len(level.code) for level in matrix.classes))
+    width = max(3.4, 2 + 0.56 * max(len(level.code) for level in matrix.classes))
     hint = _("Looked up in the project’s risk matrix.")
     return [
         scale("severity", _("Severity"), matrix.severities),

@@ -40,6 +40,14 @@ class Worksheet:
     def go(self, number, column):
         self.cell(number, column).click(position={"x": 3, "y": 3})
 
+    def filter(self, text):
+        self.press("Control+Shift+L")
+        self.page.keyboard.insert_text(text)
+        self.press("Enter")
+
+    def shows(self, *numbers):
+        expect(self.page.locator(".grid tbody tr:not(.blank) > th")).to_have_text(list(map(str, numbers)))
+
     def reaches(self, state):
         expect(self.root).to_have_attribute("data-state", state)
 

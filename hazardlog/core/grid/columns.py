@@ -50,6 +50,8 @@ class Cell:
     title: str = ""
     #: Of a list: (reference, text, tone).
     items: Sequence[tuple[str, str, str]] = ()
+    #: Its place in a sorted view, from 1, where the text would sort wrongly.
+    rank: int = 0
 
     def json(self) -> str | dict[str, Any]:
         more = {name: value for name, value in vars(self).items() if value and name != "value"}
@@ -70,7 +72,8 @@ class CellConflictError(Exception):
 
 class Column:
     """`width` is in rem. A `required` cell is needed to make a row, and a new row takes a `carry` cell from the row
-    above. A duplicate of a row takes its `copied` cells. Neighbours of one `group` share a heading.
+    above. A duplicate of a row takes its `copied` cells. Neighbours of one `group` share a heading. A row with
+    an empty `expected` cell is saved, but the filter for incomplete rows shows it.
 
     `watch` names lookups from the row to other records that the cell shows, so that it follows their edits.
     """
@@ -85,6 +88,7 @@ class Column:
         on: str = "",
         width: float = 10,
         required: bool = False,
+        expected: bool = False,
         carry: bool = False,
         copied: bool = True,
         numeric: bool = False,
@@ -94,11 +98,12 @@ class Column:
     ) -> None:
         self.key, self.label, self.on, self.width, self.group, self.hint = key, label, on, width, group, hint
         self.required, self.carry, self.copied, self.numeric, self.watch = required, carry, copied, numeric, watch
+        self.expected = expected
 
     def describe(self) -> dict[str, Any]:
         flags = {name: getattr(self, name) for name in ("key", "kind", "width", "required", "carry", "copied")}
         texts = {"label": str(capfirst(self.label)), "group": str(self.group), "hint": str(self.hint)}
-        return flags | texts | {"numeric": self.numeric}
+        return flags | texts | {"numeric": self.numeric, "expected": self.expected}
 
     def holder(self, row: Any) -> Any:
         return getattr(row, self.on) if self.on else row

@@ -54,7 +54,8 @@ class Grid(Generic[R]):
         return {}
 
     def marks(self, row: R) -> dict[str, Any]:
-        """More about the row for the page's own script. With `under`, it is drawn as a further line of that row."""
+        """More about the row for the page's own script. With `under`, it is drawn as a further line of that row.
+        With `settled`, it is complete without its `expected` cells."""
         return {}
 
     def create(self, change: Change, values: dict[str, Any], marks: Mapping[str, Any]) -> R:

@@ -89,6 +89,7 @@ export class Actions {
   // A new row below `above`, or at the top.
   insert(above, cells = {}, marks = {}, row = newId()) {
     return this.together(() => {
+      if (row !== this.sheet.blank) this.sheet.lens.seat(row, above);
       if (above === this.sheet.blank) above = this.sheet.order.at(-2) ?? null;
       this.#draft(row, above, { ...this.sheet.carried(above), ...cells }, marks);
       this.#step.added.add(row);

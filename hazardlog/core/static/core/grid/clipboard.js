@@ -25,21 +25,25 @@ function paste(grid, block) {
   const { sheet, actions, cursor } = grid;
   const chosen = cursor.range();
   const [down, across] = cursor.indices({ row: chosen.rows[0], key: chosen.columns[0].key });
-  if (block.length === 1 && block[0].length === 1) block = chosen.rows.map(() => chosen.columns.map(() => block[0][0]));
+  const isRow = (row) => row !== sheet.blank;
+  // One value fills the selection. A selection that reaches the foot of the sheet does not ask for a new row.
+  if (block.length === 1 && block[0].length === 1) {
+    const filled = chosen.rows.length > 1 ? chosen.rows.filter(isRow) : chosen.rows;
+    block = filled.map(() => chosen.columns.map(() => block[0][0]));
+  }
   if (block.some((cells) => cells.slice(sheet.columns.length - across).some((text) => text.trim()))) {
     return grid.tell("paste-too-wide");
   }
-  if (!sheet.complete && down + block.length > sheet.order.length) return grid.tell("still-loading");
+  const rows = sheet.shown.slice(down).filter(isRow);
+  if (!sheet.complete && block.length > rows.length) return grid.tell("still-loading");
   let skipped = false;
   actions.together(() => {
-    let place = down;
-    for (const cells of block) {
-      const row = sheet.order[place];
+    for (const [place, cells] of block.entries()) {
+      const row = rows[place] ?? sheet.blank;
       sheet.columns.slice(across, across + cells.length).forEach(({ key, kind }, index) => {
         if (kind === "computed") skipped ||= cells[index].trim() !== "";
         else actions.set(row, key, cells[index].trim());
       });
-      if (row !== sheet.blank) place += 1;
     }
   });
   grid.tell(skipped ? "pasted-some" : "pasted", { count: block.length });

@@ -4,14 +4,22 @@ import { recordAddress } from "./draw.js";
 const chosenRows = ({ cursor, sheet }) => cursor.range().rows.filter((row) => row !== sheet.blank);
 const above = (sheet, row) => sheet.order[sheet.order.indexOf(row) - 1] ?? null;
 
-function insert(grid, after, cells) {
-  const row = grid.actions.insert(after, cells);
+function insertAbove({ actions, sheet, cursor }, cells) {
+  return actions.together(() => {
+    const row = actions.insert(above(sheet, cursor.row), cells);
+    sheet.lens.seat(row, cursor.row, { before: true });
+    return row;
+  });
+}
+
+function begin(grid, row) {
   const typed = grid.sheet.columns.filter(({ kind }) => kind !== "computed");
   grid.go({ row, key: (typed.find(({ key }) => !grid.sheet.value(row, key)) ?? typed[0]).key });
 }
 
 function move(grid, by) {
   const { sheet, actions } = grid;
+  if (sheet.lens.active) return grid.tell("cannot-move");
   const rows = chosenRows(grid);
   const passed = sheet.order[sheet.order.indexOf(by < 0 ? rows[0] : rows.at(-1)) + by];
   if (!rows.length || !passed || passed === sheet.blank) return;
@@ -26,8 +34,8 @@ function replay(grid, place) {
 }
 
 export const writing = {
-  "insert-below": (grid) => insert(grid, grid.cursor.row),
-  "insert-above": (grid) => insert(grid, above(grid.sheet, grid.cursor.row), grid.sheet.carried(chosenRows(grid)[0])),
+  "insert-below": (grid) => begin(grid, grid.actions.insert(grid.cursor.row)),
+  "insert-above": (grid) => begin(grid, insertAbove(grid, grid.sheet.carried(chosenRows(grid)[0]))),
   duplicate(grid) {
     const { sheet, actions } = grid;
     const rows = chosenRows(grid);
@@ -41,7 +49,8 @@ export const writing = {
   remove(grid) {
     const rows = chosenRows(grid);
     // From the bottom up, so that a row's further lines are not already gone with it.
-    grid.actions.together(() => rows.toReversed().forEach((row) => grid.actions.remove(row)));
+    rows.sort((a, b) => grid.sheet.number(b) - grid.sheet.number(a));
+    grid.actions.together(() => rows.forEach((row) => grid.actions.remove(row)));
     if (rows.length) grid.tell("removed", { count: rows.length });
   },
   clear(grid) {
@@ -59,25 +68,5 @@ export const reading = {
     const address = url || (items ? recordAddress(home, items[0][0]) : sheet.rows.get(cursor.row)?.url);
     if (address) location.assign(address);
   },
-  find: ({ root }) => root.querySelector(".grid-find").select(),
   problems: ({ root }) => root.querySelector(".grid-problems button")?.focus(),
 };
-
-// The browser's own search sees only the rows that are drawn.
-export function listenToFind(grid) {
-  const { sheet, cursor } = grid;
-  grid.root.querySelector(".grid-find").addEventListener("keydown", ({ key, isComposing, shiftKey, target }) => {
-    if (key === "Escape") grid.go(cursor);
-    const wanted = target.value.trim().toLowerCase();
-    if (key !== "Enter" || isComposing || !wanted) return;
-    const [down, across] = cursor.indices();
-    const [width, count] = [sheet.columns.length, sheet.columns.length * sheet.order.length];
-    for (let step = 1; step <= count; step++) {
-      const place = (down * width + across + (shiftKey ? count - step : step)) % count;
-      const cell = cursor.at(Math.floor(place / width), place % width);
-      const { value, shown = "" } = sheet.cell(cell.row, cell.key);
-      if (`${value}\n${shown}`.toLowerCase().includes(wanted)) return grid.go(cell, { focus: false });
-    }
-    grid.tell(sheet.complete ? "not-found" : "still-loading");
-  });
-}

@@ -8,7 +8,7 @@ export class Cursor {
 
   constructor(sheet) {
     this.sheet = sheet;
-    this.row = sheet.order[0];
+    this.row = sheet.shown[0];
     this.key = (sheet.columns.find((column) => column.kind !== "computed") ?? sheet.columns[0]).key;
   }
 
@@ -17,12 +17,12 @@ export class Cursor {
   }
 
   indices({ row, key } = this) {
-    return [this.sheet.order.indexOf(row), this.sheet.columns.findIndex((column) => column.key === key)];
+    return [this.sheet.shown.indexOf(row), this.sheet.columns.findIndex((column) => column.key === key)];
   }
 
   at(down, across) {
-    const { order, columns } = this.sheet;
-    return { row: order[within(down, order)], key: columns[within(across, columns)].key };
+    const { shown, columns } = this.sheet;
+    return { row: shown[within(down, shown)], key: columns[within(across, columns)].key };
   }
 
   // If its row or column has gone, the cursor stays at the same place on the screen.
@@ -36,15 +36,15 @@ export class Cursor {
   range() {
     const [a, b] = [this.indices(), this.indices(this.corner ?? this)];
     const span = (list, axis) => list.slice(Math.min(a[axis], b[axis]), Math.max(a[axis], b[axis]) + 1);
-    return { rows: span(this.sheet.order, 0), columns: span(this.sheet.columns, 1) };
+    return { rows: span(this.sheet.shown, 0), columns: span(this.sheet.columns, 1) };
   }
 
   // The next cell that can be typed in, wrapping at the ends of rows.
   next(step) {
-    const { columns, order, writable } = this.sheet;
+    const { columns, shown, writable } = this.sheet;
     const [down, across] = this.indices();
     for (let place = down * columns.length + across + step; place >= 0; place += step) {
-      const [row, column] = [order[Math.floor(place / columns.length)], columns[place % columns.length]];
+      const [row, column] = [shown[Math.floor(place / columns.length)], columns[place % columns.length]];
       if (!row) break;
       if (column.kind !== "computed" || !writable) return { row, key: column.key };
     }

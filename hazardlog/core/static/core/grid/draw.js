@@ -1,27 +1,35 @@
 // The elements of headings and rows. Users' text only ever becomes text nodes.
+import { shownText } from "./cells.js";
+
 export function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children);
   return made;
 }
 
+export const columnName = ({ group, label }) => [group, label].filter(Boolean).join(", ");
+
 export function drawHeading(table, columns, say) {
-  const widths = [2.8, ...columns.map((column) => column.width)];
-  const cols = widths.map(() => element("col"));
-  cols.forEach((col, index) => (col.style.width = `${widths[index]}rem`));
-  table.style.minWidth = `${widths.reduce((a, b) => a + b)}rem`;
-  table.querySelector("colgroup").replaceChildren(...cols);
+  table.querySelector("colgroup").replaceChildren(element("col"), ...columns.map(() => element("col")));
   const rowSpan = columns.some((column) => column.group) ? 2 : 1;
-  const corner = element("th", { scope: "col", rowSpan }, element("span", { className: "unseen" }, say("row")));
+  const corner = element("th", { scope: "col", rowSpan, className: "corner" }, element("span", { className: "unseen" }, say("row")));
   const [upper, lower] = [element("tr", {}, corner), element("tr")];
   columns.forEach((column, index) => {
     const heading = element("th", { scope: "col", className: column.numeric ? "num" : "" }, column.label);
+    Object.assign(heading, { title: say("click-to-sort") }).dataset.key = column.key;
+    heading.append(element("span", { className: "grip", title: say("drag-to-resize") }));
     if (!column.group) return upper.append(Object.assign(heading, { rowSpan }));
     if (columns[index - 1]?.group === column.group) upper.lastChild.colSpan += 1;
     else upper.append(element("th", { scope: "colgroup", className: "group" }, column.group));
     lower.append(heading);
   });
   table.tHead.replaceChildren(...[upper, lower].slice(0, rowSpan));
+}
+
+export function markSorted(table, sorting) {
+  for (const th of table.tHead.querySelectorAll("th[data-key]")) {
+    th.ariaSort = th.dataset.key !== sorting?.key ? null : sorting.descending ? "descending" : "ascending";
+  }
 }
 
 const link = (href, ...children) => element("a", { href, tabIndex: -1 }, ...children);
@@ -33,8 +41,7 @@ function content(column, cell, home) {
     const line = ([ref, text, tone]) => element("div", { className: `item ${tone}` }, link(recordAddress(home, ref), ref), " ", text);
     return cell.items.map(line);
   }
-  const option = column.options?.find(({ value }) => value === cell.value);
-  let shown = cell.shown || option?.label || cell.value;
+  let shown = shownText(column, cell);
   if (cell.tone) shown = element("span", { className: `badge tone-${cell.tone}` }, shown);
   return [cell.url ? link(cell.url, shown) : shown];
 }

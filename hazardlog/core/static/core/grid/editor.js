@@ -1,5 +1,6 @@
 // One real textarea lies over the current cell and always has the focus, unseen until typing begins. So an input
 // method can start composing in it at once, and redrawing rows never touches what is being typed.
+import { columnName } from "./draw.js";
 import { Suggestions } from "./suggestions.js";
 
 const IDLE_MS = 2000;
@@ -47,8 +48,7 @@ export class Editor extends EventTarget {
     if (input.value !== (adds ? `${text}\n` : text)) input.value = adds ? `${text}\n` : text;
     input.setSelectionRange(adds ? input.value.length : 0, input.value.length);
     input.readOnly = !this.writable;
-    const label = [cursor.column.group, cursor.column.label].filter(Boolean).join(", ");
-    input.setAttribute("aria-label", this.say("cell", { row: cursor.indices()[0] + 1, column: label }));
+    input.setAttribute("aria-label", this.say("cell", { row: this.sheet.number(cursor.row), column: columnName(cursor.column) }));
   }
 
   place() {

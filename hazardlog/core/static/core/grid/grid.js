@@ -2,15 +2,17 @@
 // for each of its own `data-command` buttons.
 import { Actions } from "./actions.js";
 import { listenToClipboard } from "./clipboard.js";
-import { listenToFind, reading, writing } from "./commands.js";
+import { reading, writing } from "./commands.js";
 import { Cursor } from "./cursor.js";
 import { Editor, recoverTyping } from "./editor.js";
 import { listenToKeys, listenToMouse } from "./input.js";
+import { listenToLooking } from "./looking.js";
 import { Outbox } from "./outbox.js";
 import { Sheet } from "./sheet.js";
 import { showStatus } from "./status.js";
 import { Sync } from "./sync.js";
 import { View } from "./view.js";
+import { listenToWidths, Widths } from "./widths.js";
 
 // The page's translated sentences, by their `data-text`.
 function sentences(root) {
@@ -33,9 +35,11 @@ class Grid {
     recoverTyping(this);
     this.cursor = new Cursor(this.sheet);
     this.sync = new Sync(this.sheet, start, user);
-    this.view = new View(root, this.sheet, this.cursor, this.home, this.say);
+    this.widths = new Widths(root.querySelector("table.grid"), user, start.url);
+    this.view = new View(this);
     this.editor = new Editor(this);
-    for (const listen of [showStatus, listenToKeys, listenToMouse, listenToClipboard, listenToFind]) listen(this);
+    const parts = [showStatus, listenToKeys, listenToMouse, listenToClipboard, listenToLooking, listenToWidths];
+    for (const listen of parts) listen(this);
     this.#listen();
     this.sheet.changed();
     this.go(this.cursor, { focus: document.activeElement === document.body && Boolean(this.cursor.row) });
@@ -87,6 +91,11 @@ class Grid {
   go({ row, key }, { extend = false, focus = true } = {}) {
     const { cursor, editor, sheet } = this;
     editor.commit();
+    // Otherwise the cursor would settle on another row than the one that was asked for.
+    if (sheet.number(row) && !sheet.shown.includes(row)) {
+      sheet.lens.keep(row);
+      sheet.changed();
+    }
     Object.assign(cursor, extend ? { corner: { row, key } } : { row, key, corner: null });
     cursor.settle();
     const left = sheet.rows.get(sheet.held);

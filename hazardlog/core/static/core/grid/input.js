@@ -65,7 +65,7 @@ export function listenToKeys(grid) {
     else if (keys === "Alt+Enter") editor.newLine();
     else {
       const button = buttons.find((one) => one.getAttribute("aria-keyshortcuts")?.split(" ").includes(keys));
-      if (!button || (editor.open && "resting" in button.dataset)) return false;
+      if (!button || button.disabled || (editor.open && "resting" in button.dataset)) return false;
       grid.run(button.dataset.command);
     }
     return true;
@@ -80,7 +80,12 @@ export function listenToKeys(grid) {
     if (event.key !== "Tab" && before !== cursor.key + cursor.row) runBegan = null;
   });
   view.body.addEventListener("mousedown", () => (runBegan = null));
-  for (const button of buttons) button.addEventListener("click", () => grid.run(button.dataset.command));
+  for (const button of buttons) {
+    button.addEventListener("click", () => {
+      if (!("repeats" in button.dataset)) button.closest("details")?.removeAttribute("open");
+      grid.run(button.dataset.command);
+    });
+  }
 }
 
 export function listenToMouse(grid) {

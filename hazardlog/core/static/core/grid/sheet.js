@@ -1,4 +1,5 @@
 // What the sheet holds: the server's rows, with this browser's waiting edits laid over them.
+import { Lens } from "./lens.js";
 import { newId } from "./outbox.js";
 
 const asCell = (cell) => (typeof cell === "object" ? cell : { value: cell ?? "" });
@@ -6,7 +7,12 @@ const byPlace = (a, b) => a.position - b.position || (a.id < b.id ? -1 : 1);
 
 export class Sheet extends EventTarget {
   rows = new Map();
+  // Every row, in the sheet's order. Rows are placed by it, and never chosen from it.
   order = [];
+  // The rows on the screen, as the lens filters and sorts them. The cursor moves over these.
+  shown = [];
+  lens = new Lens(this);
+  #numbers = new Map();
   // The cursor's row. It stays on the screen if somebody else removes it, or typing would land in the next one.
   held = null;
   // The empty last row.
@@ -27,6 +33,11 @@ export class Sheet extends EventTarget {
 
   column(key) {
     return this.columns.find((column) => column.key === key);
+  }
+
+  // A row keeps its number in any view. It is 0 for one that is not on the sheet.
+  number(row) {
+    return this.#numbers.get(row) ?? 0;
   }
 
   pending(row, op) {
@@ -71,7 +82,7 @@ export class Sheet extends EventTarget {
     return this.outbox.of(row).findLast((edit) => edit.op === "add" || (edit.op === "move" && !edit.failure));
   }
 
-  #isShown(row) {
+  #isPresent(row) {
     const edits = this.outbox.of(row);
     const last = edits.findLast((edit) => edit.op === "remove" || edit.op === "restore");
     if (last && !last.failure) return last.op === "restore";
@@ -92,8 +103,10 @@ export class Sheet extends EventTarget {
     place(null);
     for (const { id } of [...this.rows.values()].sort(byPlace)) if (!floating.has(id)) place(id);
     floating.forEach(place);
-    this.order = [...placed].filter((row) => row && this.#isShown(row));
+    this.order = [...placed].filter((row) => row && this.#isPresent(row));
     if (this.writable && this.complete) this.order.push(this.blank);
+    this.#numbers = new Map(this.order.map((row, index) => [row, index + 1]));
+    this.shown = this.lens.shown();
   }
 
   // Call it after `order` was changed by hand: each waiting row then follows the one now above it.

@@ -19,7 +19,7 @@ function state({ sheet, sync, editor }) {
 function describe({ sheet, say }, edit) {
   const { outcome, message, by } = edit.failure;
   const column = sheet.column(edit.column);
-  const number = sheet.order.indexOf(edit.row) + 1;
+  const number = sheet.number(edit.row);
   const place = [number && `${say("row")} ${number}`, column?.group, column?.label ?? edit.column].filter(Boolean);
   const typed = sheet.columns.map(({ key }) => sheet.value(edit.row, key)).filter(Boolean);
   return {

@@ -1,9 +1,9 @@
 // The list under the cell being typed in: a column's choices, or the project's records that match the current line.
+import { plain } from "./cells.js";
 import { element } from "./draw.js";
 
 const MOST = 40;
 const PAUSE_MS = 120;
-const plain = (text) => text.normalize("NFKC").toLowerCase().trim().replace(/\s+/g, " ");
 
 // 0 for its code, 1 for its name, 2 for their start, 3 if it holds the text.
 function closeness({ value, label = "" }, text) {

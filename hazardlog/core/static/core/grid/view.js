@@ -1,5 +1,6 @@
 // Draws only the rows near the window, and keeps what the reader is looking at still while others' rows arrive.
-import { drawHeading, drawRow, element } from "./draw.js";
+import { drawHeading, drawRow, element, markSorted } from "./draw.js";
+import { remInPixels } from "./widths.js";
 
 const SPARE_PX = 400;
 const LEAST_HEIGHT_REM = 12;
@@ -12,9 +13,9 @@ export class View extends EventTarget {
   #tops = [0];
   #columns = null;
 
-  constructor(root, sheet, cursor, home, say) {
+  constructor({ root, sheet, cursor, widths, home, say }) {
     super();
-    Object.assign(this, { root, sheet, cursor, home, say });
+    Object.assign(this, { root, sheet, cursor, widths, home, say });
     this.scroller = root.querySelector(".grid-scroller");
     this.table = root.querySelector("table.grid");
     this.body = this.table.tBodies[0];
@@ -28,7 +29,7 @@ export class View extends EventTarget {
 
   #fit() {
     const box = this.scroller.getBoundingClientRect();
-    const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
+    const rem = remInPixels();
     const below = this.root.getBoundingClientRect().bottom - box.bottom + rem;
     const top = box.top + scrollY;
     const room = innerHeight - below - (top < innerHeight * 0.6 ? top : 4 * rem);
@@ -36,7 +37,7 @@ export class View extends EventTarget {
   }
 
   #stack() {
-    this.#order = [...this.sheet.order];
+    this.#order = [...this.sheet.shown];
     let top = 0;
     this.#tops = [0, ...this.#order.map((row) => (top += this.#heights.get(row) ?? this.#usual))];
   }
@@ -62,6 +63,8 @@ export class View extends EventTarget {
       drawHeading(this.table, this.#columns, this.say);
       this.#drawn.forEach((drawn) => (drawn.signature = ""));
     }
+    this.widths.apply(this.#columns);
+    markSorted(this.table, this.sheet.lens.sorting);
     this.#fit();
     this.#stack();
     const index = this.#order.indexOf(anchor.row);
@@ -108,25 +111,25 @@ export class View extends EventTarget {
   }
 
   #row(row, index) {
-    const look = this.#look(row, index);
+    const look = this.#look(row);
     const signature = JSON.stringify(look);
     const drawn = this.#drawn.get(row) ?? { tr: element("tr") };
     if (drawn.signature !== signature) {
       drawRow(drawn.tr, look, this.#columns, this.home, this.say);
       drawn.tr.dataset.row = row;
-      drawn.tr.setAttribute("aria-rowindex", index + 1 + this.table.tHead.rows.length);
     }
+    drawn.tr.setAttribute("aria-rowindex", index + 1 + this.table.tHead.rows.length);
     this.#drawn.set(row, { tr: drawn.tr, signature });
     return drawn.tr;
   }
 
-  #look(row, index) {
+  #look(row) {
     const { sheet, say } = this;
     const saved = sheet.rows.get(row);
-    const look = { number: String(index + 1), url: saved?.url, under: sheet.marks(row).under };
+    const look = { number: String(sheet.number(row)), url: saved?.url, under: sheet.marks(row).under };
     look.cells = sheet.columns.map(({ key }) => sheet.cell(row, key));
     if (row === sheet.blank) {
-      const carried = sheet.carried(this.#order[index - 1]);
+      const carried = sheet.carried(sheet.order.at(-2));
       return { ...look, state: "blank", cells: sheet.columns.map(({ key }) => ({ value: carried[key] ?? "" })) };
     }
     if (saved?.gone && !sheet.pending(row, "restore")) return { ...look, state: "gone", note: say("row-gone") };
