@@ -41,10 +41,19 @@ class EditShape(serializers.Serializer):
     was = _Text(default="")
     text = _Text(default="")
     renames = serializers.BooleanField(default=False)
+    confirm = _Text(default="")
     after = serializers.UUIDField(allow_null=True, default=None)
     cells = serializers.DictField(child=_Text(), default=dict)
     marks = serializers.DictField(child=serializers.UUIDField(), default=dict)
     seen = serializers.IntegerField(min_value=0, max_value=2**62, default=0)
+
+
+class HeldError(Exception):
+    """The edit waits for its writer, who reads `message` and `lines`. If they agree, it comes again with `confirm`."""
+
+    def __init__(self, message: str, lines: list[str], confirm: str) -> None:
+        super().__init__(message)
+        self.answer = {"outcome": "held", "message": message, "lines": lines, "confirm": confirm}
 
 
 class _RowGoneError(Exception):
@@ -52,12 +61,15 @@ class _RowGoneError(Exception):
 
 
 def apply(grid: Grid[Any], user: User, edit: Edit) -> dict[str, Any]:
-    """The outcome: `saved`, `conflict`, `gone` or `refused`. Unless it is `saved`, nothing was written."""
+    """The outcome: `saved`, `held`, `conflict`, `gone` or `refused`. Unless it is `saved`, nothing was written."""
     try:
         with changing(grid.project, user, change_id=edit["id"]) as change:
             change.require(rules_for(grid.model).writers)
             if not AuditEntry.objects.filter(change_id=change.id).exists():
-                _apply(grid, change, edit)
+                with grid.reviewing(change, edit):
+                    _apply(grid, change, edit)
+    except HeldError as held:
+        return held.answer
     except (CellConflictError, Conflict):
         return {"outcome": "conflict"}
     except _RowGoneError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
 from uuid import UUID
@@ -67,6 +68,10 @@ class Grid(Generic[R]):
 
     def restore(self, change: Change, row: R) -> None:
         change.restore(row)
+
+    def reviewing(self, change: Change, edit: Mapping[str, Any]) -> AbstractContextManager[None]:
+        """Surrounds the writing of each edit. Raise `edits.HeldError` to undo it and ask its writer first."""
+        return nullcontext()
 
     def touched(self, written: Collection[UUID], parents: Collection[UUID]) -> set[UUID]:
         """The rows to draw again, given the records that were written and those records' parents."""

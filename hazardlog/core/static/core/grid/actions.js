@@ -2,11 +2,13 @@
 import { newId } from "./outbox.js";
 
 const UNDO_STEPS = 200;
+const placeOf = ({ row, column }) => `${row}/${column ?? ""}`;
 
 export class Actions {
   #done = [];
   #undone = [];
   #step = null;
+  #confirmed = new Map();
 
   constructor(sheet) {
     this.sheet = sheet;
@@ -50,7 +52,13 @@ export class Actions {
   #replay(from, to, run) {
     const step = from.pop();
     if (!step) return null;
+    const earlier = new Set(this.outbox.edits);
     run(step.parts);
+    // Taking back a confirmed edit asks again only if it does something else than reverse what was confirmed.
+    for (const edit of this.outbox.edits) {
+      const confirm = this.#confirmed.get(placeOf(edit));
+      if (confirm && !earlier.has(edit)) this.outbox.update(edit, { confirm });
+    }
     to.push(step);
     this.#settle();
     return step.parts[0].place;
@@ -185,6 +193,9 @@ export class Actions {
         outbox.add({ ...other, failure: null });
         outbox.drop(other);
       }
+    } else if (outcome === "held") {
+      this.#confirmed.set(placeOf(edit), edit.failure.confirm);
+      outbox.update(edit, { failure: null, confirm: edit.failure.confirm });
     } else {
       const was = outcome === "conflict" ? sheet.saved(edit.row, edit.column).value : edit.was;
       outbox.update(edit, { failure: null, was, seen: sheet.seq });

@@ -17,7 +17,7 @@ function state({ sheet, sync, editor }) {
 }
 
 function describe({ sheet, say }, edit) {
-  const { outcome, message, by } = edit.failure;
+  const { outcome, message, by, lines = [] } = edit.failure;
   const column = sheet.column(edit.column);
   const number = sheet.number(edit.row);
   const place = [number && `${say("row")} ${number}`, column?.group, column?.label ?? edit.column].filter(Boolean);
@@ -26,13 +26,14 @@ function describe({ sheet, say }, edit) {
     heading: `${place.join(", ")}: ${message ?? say(`problem-${outcome}`, { user: by || say("somebody") })}`,
     yours: edit.op === "add" ? typed.join(" | ") : edit.text,
     theirs: outcome === "conflict" ? sheet.saved(edit.row, edit.column).value : undefined,
-    retry: { conflict: "keep-yours", gone: "restore-row" }[outcome] ?? "try-again",
+    lines,
+    retry: { conflict: "keep-yours", gone: "restore-row", held: "confirm" }[outcome] ?? "try-again",
     discard: outcome === "conflict" ? "keep-theirs" : "discard",
     reachable: number > 0,
   };
 }
 
-function problem(grid, edit, { heading, yours, theirs, retry, discard, reachable }) {
+function problem(grid, edit, { heading, lines, yours, theirs, retry, discard, reachable }) {
   const { say, actions, sheet, cursor } = grid;
   const visit = () => grid.go(reachable ? { row: edit.row, key: sheet.column(edit.column)?.key ?? cursor.key } : cursor);
   const button = (name, work) =>
@@ -42,7 +43,8 @@ function problem(grid, edit, { heading, yours, theirs, retry, discard, reachable
   const buttons = [button(retry, () => actions.retry(edit)), button(discard, () => actions.discard(edit))];
   if (reachable) buttons.push(button("go-there", () => {}));
   const texts = element("div", { className: "texts" }, quote("yours", yours), quote("theirs", theirs));
-  return element("li", {}, element("p", {}, heading), texts, element("div", { className: "buttons" }, ...buttons));
+  const details = lines.map((line) => element("div", { className: "line" }, line));
+  return element("li", {}, element("p", {}, heading), texts, element("div", { className: "buttons" }, ...buttons), ...details);
 }
 
 export function showStatus(grid) {

@@ -164,7 +164,7 @@ export class Sync extends EventTarget {
     for (const first of [edit, ...rests]) {
       const later = first.op === "set" ? this.sheet.sets(first.row, first.column).filter((e) => e.n > first.n) : [];
       const text = later.at(-1)?.text ?? first.text;
-      const retyped = later.length && failure.outcome === "refused";
+      const retyped = later.length && ["refused", "held"].includes(failure.outcome);
       this.outbox.update(first, { sent: false, text, failure: first === edit && !retyped ? failure : null });
       later.forEach((one) => this.outbox.drop(one));
     }
