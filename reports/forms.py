@@ -24,7 +24,7 @@ class ExportForm(PageForm):
         super().__init__(*args, **kwargs)
         fields: Any = self.fields
         baselines = [(each.ref, str(each)) for each in services.baselines_of(project)]
-        fields["baseline"].choices = [("", _("As it stands today")), *baselines]
+        fields["baseline"].choices = [("", _("Today (working copy)")), *baselines]
         layouts = [(each.name, each.name) for each in services.layouts_of(project)]
         fields["saved_layout"].choices = [("", _("All sheets and columns")), *layouts]
 

@@ -15,6 +15,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from hazardlog.assurance.baselines.models import Baseline
 from hazardlog.core.access import ProjectRequest, require_role
 from hazardlog.core.furniture import panel
 from hazardlog.core.messages import InputError
@@ -36,6 +37,11 @@ def attachment(name: str, content: bytes) -> FileResponse:
 @panel(Project, "reports/button.html", order=30, place="log")
 def export_button(request: ProjectRequest, project: Project) -> dict[str, Any]:
     return {"query": urlencode(log_query(request.GET)), "has_layouts": bool(services.layouts_of(project))}
+
+
+@panel(Baseline, "reports/baseline_files.html", order=10)
+def baseline_files(request: ProjectRequest, baseline: Baseline) -> dict[str, Any]:
+    return {}
 
 
 def _page(request: ProjectRequest, form: ExportForm) -> HttpResponse:

@@ -13,13 +13,26 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from hazardlog.core.hashing import canonical
-from hazardlog.core.models import IndexEntry, NumberField, Record
+from hazardlog.core.models import IndexEntry, Record
+from hazardlog.core.rules import record_models
 from hazardlog.core.state import EXTRA, state_fields
 
 
 def field_label(model: type[Record], name: str) -> str:
+    """An extra field's key is made from its first name, and here stands in for that."""
     field = state_fields(model).get(name)
-    return str(capfirst(field.verbose_name)) if field else name.removeprefix(EXTRA)
+    return str(capfirst(field.verbose_name if field else name.removeprefix(EXTRA).replace("_", " ")))
+
+
+def holds_id(field: models.Field[Any, Any] | None) -> bool:
+    """Whether the field names a record, with a foreign key or without."""
+    return isinstance(field.target_field if isinstance(field, models.ForeignKey) else field, models.UUIDField)
+
+
+def name_of(entry: Any) -> str:
+    """A link between two records has no name, so it goes by its kind."""
+    model = record_models().get(getattr(entry, "kind", ""))
+    return str(entry) or (str(capfirst(model._meta.verbose_name)) if model else "")
 
 
 def moment(value: datetime) -> str:
@@ -27,13 +40,16 @@ def moment(value: datetime) -> str:
 
 
 def shown(field: models.Field[Any, Any] | None, value: Any, labels: Mapping[str, Any] | None = None) -> str:
-    """Plain text for a value, live or from the audit trail. `labels` names the records that ids point at."""
+    """Plain text for a value, live or from the audit trail. `labels` names the records that ids point at.
+
+    A field with a method `shown(value)` words its own values.
+    """
     if value in (None, "", [], {}):
         return ""
-    if isinstance(field, models.ForeignKey):
-        return str((labels or {}).get(str(value), value))
-    if isinstance(field, NumberField):
-        return field.shown(value)
+    if holds_id(field):
+        return name_of((labels or {}).get(str(value), value))
+    if words := getattr(field, "shown", None):
+        return str(words(value))
     if field and field.choices:
         return str(dict(field.flatchoices).get(value, value))
     if isinstance(value, bool):
@@ -42,6 +58,8 @@ def shown(field: models.Field[Any, Any] | None, value: Any, labels: Mapping[str,
         value = field.to_python(value)
     if isinstance(value, date):
         return moment(value) if isinstance(value, datetime) else value.isoformat()
+    if isinstance(value, list) and not any(isinstance(item, list | dict) for item in value):
+        return ", ".join(map(str, value))
     return canonical(value).replace('","', '", "') if isinstance(value, list | dict) else str(value)
 
 

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from django.db import models
 from django.utils.text import capfirst
 
-from hazardlog.core.display import field_label, shown
-from hazardlog.core.models import AuditEntry, IndexEntry, Link, Record
+from hazardlog.core.display import field_label, holds_id, shown
+from hazardlog.core.models import AuditEntry, ExtraField, IndexEntry, Link, Record
 from hazardlog.core.rules import record_models
-from hazardlog.core.state import State, completed, differences, flat, state_fields
+from hazardlog.core.state import EXTRA, State, completed, differences, flat, state_fields
 
 
 @dataclass(frozen=True)
@@ -40,18 +40,22 @@ def history_of(record: Record) -> models.QuerySet[AuditEntry]:
 
 def labels_in(states: Iterable[tuple[type[Record], State]], also: Iterable[Any] = ()) -> dict[str, IndexEntry]:
     """The records that these states point at, by id."""
-    ids = {
-        state.get(name)
-        for model, state in states
-        for name, field in state_fields(model).items()
-        if isinstance(field, models.ForeignKey) and isinstance(field.target_field, models.UUIDField)
-    }
+    ids = {state.get(name) for model, state in states for name, field in state_fields(model).items() if holds_id(field)}
     found = IndexEntry.objects.defer("text").in_bulk({*ids, *also} - {None})
     return {str(pk): entry for pk, entry in found.items()}
 
 
-def field_changes(model: type[Record], old: State, new: State, labels: dict[str, IndexEntry]) -> list[FieldChange]:
-    """A JSON field with a method `itemised(old, new)` lists its own changes, each as (label, old text, new text)."""
+def extra_labels(fields: Iterable[Mapping[str, Any]]) -> dict[str, str]:
+    """From the states of extra fields, their names as `field_changes` looks for them among its `labels`."""
+    return {f"{field['applies_to']}.{EXTRA}{field['key']}": field["name"] for field in fields}
+
+
+def extra_labels_of(project_id: Any) -> dict[str, str]:
+    return extra_labels(ExtraField.objects.filter(project=project_id).values("applies_to", "key", "name"))
+
+
+def field_changes(model: type[Record], old: State, new: State, labels: Mapping[str, Any]) -> list[FieldChange]:
+    """A field with a method `itemised(old, new)` lists its own changes, each as (label, old text, new text)."""
     fields, before, after = state_fields(model), flat(old), flat(new)
     order = {name: place for place, name in enumerate(fields)}
     changes = []
@@ -61,7 +65,7 @@ def field_changes(model: type[Record], old: State, new: State, labels: dict[str,
             changes += [FieldChange(name, *item) for item in itemised(old, new)]
         elif name != "retired":
             texts = (shown(field, state.get(name), labels) for state in (before, after))
-            changes.append(FieldChange(name, field_label(model, name), *texts))
+            changes.append(FieldChange(name, labels.get(f"{model.kind}.{name}") or field_label(model, name), *texts))
     return changes
 
 
@@ -74,7 +78,7 @@ def _previous_states(entries: Sequence[AuditEntry]) -> dict[tuple[Any, int], Sta
 
 
 def steps(entries: Iterable[AuditEntry]) -> list[Step]:
-    """Two queries, however many entries."""
+    """Of one project. Three queries at most, however many entries."""
     entries = list(entries)
     previous = _previous_states(entries)
     rows = []
@@ -88,13 +92,15 @@ def steps(entries: Iterable[AuditEntry]) -> list[Step]:
         [(model, state) for _entry, model, *states in rows for state in states],
         also=[pk for entry in entries for pk in (entry.record_id, entry.meeting_id)],
     )
+    has_extras = any(state.get("extra") for _entry, _model, *states in rows for state in states)
+    names = labels | (extra_labels_of(entries[0].project_id) if has_extras else {})
     return [
         Step(
             entry,
             str(capfirst(model._meta.verbose_name)),
             labels.get(str(entry.record_id)),
             labels.get(str(entry.meeting_id)),
-            [c for c in field_changes(model, old, new, labels) if entry.version > 1 or c.name != "position"],
+            [c for c in field_changes(model, old, new, names) if entry.version > 1 or c.name != "position"],
         )
         for entry, model, old, new in rows
     ]

@@ -5,11 +5,12 @@ import re
 from uuid import uuid4
 
 from django.contrib.auth.signals import user_login_failed
+from django.utils.html import strip_tags
 
 from hazardlog.assurance.checks import summary
 from hazardlog.assurance.models import Signature, Waiver
 from hazardlog.assurance.services import reasons
-from hazardlog.core.models import AuditEntry, Member
+from hazardlog.core.models import AuditEntry, ExtraField, Member
 from hazardlog.hazards import models as log
 from tests.assurance.world import state
 from tests.browser import PASSWORD
@@ -59,10 +60,14 @@ def test_badges_and_a_waiver(world, edit, site):
     assert client.post(url, fields_of(again)).status_code == 302
     assert "Checks waived: 1" in client.get("/p/line/hazards/").text
     assert "the &lt;i&gt;contract" in client.get("/p/line/checks/?show=waived&check=4&q=m01").text
-    assert "In force" in client.get(Waiver.objects.get().get_absolute_url()).text
+    for page in ("/p/line/waivers/", Waiver.objects.get().get_absolute_url()):
+        assert "In force" in client.get(page).text
+    assert "Check:</span> 4. Measures have a requirement" in client.get("/p/line/audit/").text
     edit(world.measure, owner="Us")
-    for page in ("/p/line/checks/", Waiver.objects.get().get_absolute_url()):
+    for page in ("/p/line/checks/", "/p/line/waivers/", Waiver.objects.get().get_absolute_url()):
         assert 'tone-bad">Waiver lapsed' in client.get(page).text
+    edit(world.measure, requirement="SR-13")
+    assert "No longer needed" in client.get("/p/line/waivers/").text
 
 
 def test_a_large_projects_home_page_neither_waits_nor_shows_an_old_summary(world, edit, site, monkeypatch):
@@ -215,7 +220,7 @@ def test_the_signing_page_sets_out_the_trees_structure(world, site):
     [candidate] = site().get(sign_url(world.hazard)).context["signable"]
     gate = next(shown for shown in candidate.rests_on if shown.entry.ref == "G01")
     assert [fact.new for fact in gate.facts] == ["AND", "Separate supplies", "BE01", "BE02"]
-    assert {"C01", "ACC01", "M01"} < {fact.new for fact in candidate.own.facts}
+    assert {"C01", "ACC01", "M01; Effect: Prevents the hazard"} < {fact.new for fact in candidate.own.facts}
 
 
 def test_guessing_at_the_api_locks_the_account(world, api, settings):
@@ -225,3 +230,31 @@ def test_guessing_at_the_api_locks_the_account(world, api, settings):
     for password in ["guess"] * settings.AXES_FAILURE_LIMIT + [PASSWORD]:
         assert client.post(f"{API}signatures/", body | {"password": password}).status_code in (400, 429)
     assert not Signature.objects.exists()
+
+
+def test_the_signing_page_shows_the_defaults_that_are_signed_for(world, site):
+    [candidate] = site().get(sign_url(world.hazard)).context["signable"]
+    facts = {(shown.entry.ref, fact.label): fact.new for shown in candidate.rests_on for fact in shown.facts}
+    assert (facts["FT01", "Mission time"], facts["P01", "Quantity"]) == ("8760 h", "1")
+    assert facts["BE01", "Failure model"] == "Unrepaired"
+    assert [strip_tags(risk) for risk in candidate.risks] == ["3B II", "5B III"]
+
+
+def test_a_signature_leads_to_the_entry_that_it_was_made_on(world, signs, site):
+    signature, client = signs(world.hazard, "prepared"), site()
+    page = client.get(signature.get_absolute_url()).text
+    [address] = re.findall(r'href="([^"]*\?hash=[^"]*)"', page)
+    assert client.get(address).resolver_match.url_name == "audit-head"
+    assert f"{signature.head[:16]}…" in page
+
+
+def test_an_extra_field_goes_by_its_name(world, signs, edit, write, site):
+    with write("manager") as change:
+        change.create(ExtraField, applies_to="hazard", name="Track section (km)", key="ts_km")
+    signs(world.hazard, "prepared")
+    edit(world.hazard, extra={"ts_km": "12.4"})
+    client = site()
+    sign_off = client.get(world.hazard.get_absolute_url()).text.partition('id="sign-off"')[2].partition("</section>")[0]
+    pages = ("/p/line/audit/?kind=hazard", "/p/line/baselines/compare/?kind=hazard", sign_url(world.hazard))
+    for text in (sign_off, *(client.get(page).text for page in pages)):
+        assert "Track section (km)" in text

@@ -1,11 +1,12 @@
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.utils.html import strip_tags
 
 from hazardlog.assurance.models import Finding, Reply
 from hazardlog.assurance.services import reply
-from hazardlog.core.history import history_of
+from hazardlog.core.history import history_of, steps
 from hazardlog.core.verification import verify
-from hazardlog.hazards.models import Hazard
+from hazardlog.hazards.models import Cause, Hazard, HazardCause
 from tests.pages import submit
 
 
@@ -114,3 +115,13 @@ def test_in_the_api(api, hazard):
     thread = api("viewer").get("/api/v1/projects/line/finding-replies/").data["results"]
     assert [step["text"] for step in thread] == ["Named", "Seen"]
     assert api("outsider").get(url).status_code == 404
+
+
+def test_a_history_names_what_a_finding_was_raised_on(finding, hazard, make, write, site):
+    link = make(HazardCause, hazard=hazard, cause=make(Cause, title="Telegram lost"))
+    with write("assessor") as change:
+        on_link = change.create(Finding, subject=link.pk, title="Not a cause of this")
+    told = [{c.name: c.new for c in step.changes} for one in (finding, on_link) for step in steps(history_of(one))]
+    assert [changes["subject"] for changes in told] == ["H01 Route released early", "Link to a cause"]
+    words = strip_tags(site().get(finding.get_absolute_url()).text)
+    assert str(hazard.pk) not in words

@@ -5,6 +5,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from hazardlog.assurance.fields import HashField
 from hazardlog.core.models import Cited
 from hazardlog.core.models.records import slug_of
 
@@ -27,8 +28,8 @@ class Baseline(Cited):
     description = models.TextField(_("description"), blank=True)
     taken_by = models.CharField(_("taken by"), max_length=150, blank=True)
     length = models.PositiveBigIntegerField(_("audit entries"), default=0)
-    head = models.CharField(_("head hash"), max_length=64, blank=True)
-    results_hash = models.CharField(_("hash of the results"), max_length=64, blank=True)
+    head = HashField(_("head hash"), max_length=64, blank=True)
+    results_hash = HashField(_("hash of the results"), max_length=64, blank=True)
     software_version = models.CharField(_("software version"), max_length=40, blank=True)
 
     class Meta:

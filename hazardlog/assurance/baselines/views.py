@@ -18,7 +18,7 @@ from hazardlog.assurance.baselines.forms import BaselineForm, ComparisonForm
 from hazardlog.assurance.baselines.models import Baseline
 from hazardlog.assurance.baselines.services import fault_of
 from hazardlog.core.access import ProjectRequest, address_today, only_today, require_role
-from hazardlog.core.display import link, moment
+from hazardlog.core.display import link, moment, value_of
 from hazardlog.core.furniture import panel
 from hazardlog.core.models import EDITORS, Chain, Project, Role
 from hazardlog.core.models.records import slug_of
@@ -42,7 +42,7 @@ class BaselinePages(Pages[Baseline]):
         Column("title", link=True),
         Column("created_at", _("Taken"), lambda baseline: moment(baseline.created_at), ["length"], css="nowrap"),
         Column("taken_by"),
-        Column("head", value=lambda baseline: format_html("<code>{}…</code>", baseline.head[:16]), sort=()),
+        Column("head", value=lambda baseline: format_html("<code>{}</code>", value_of(baseline, "head")), sort=()),
         Column("ways", _("As it was"), _ways_in, css="nowrap"),
     )
     empty = _(

@@ -1,4 +1,4 @@
-"""The checks' titles and clauses, and what a failure of one says."""
+"""What a failure of a check says, and where it is put right."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from typing import Any
 
 from django.urls import reverse
 from django.utils.functional import Promise
-from django.utils.translation import gettext_lazy as _
 
+from hazardlog.assurance.clauses import CLAUSES, TITLES
 from hazardlog.assurance.content import content
 from hazardlog.assurance.models import Waiver
 from hazardlog.core.hashing import digest
@@ -16,35 +16,8 @@ from hazardlog.core.models import Record
 from hazardlog.core.models.records import slug_of
 from hazardlog.core.state import snapshot
 
-TITLES = {
-    1: _("Hazards have an origin, an owner, a cause and a consequence, and no reference is gone"),
-    2: _("Risks are scored in the matrix, and each reduction has a measure"),
-    3: _("Hazards name their acceptance principle"),
-    4: _("Measures have a requirement and evidence"),
-    5: _("Closed hazards still have all that closing needs"),
-    6: _("Undesirable risks are justified and accepted by name"),
-    7: _("Transfers and SRACs are accepted, and assumptions confirmed"),
-    8: _("HAZOP studies are complete, and their deviations are in the log"),
-    9: _("Rates are within target, current and sourced; single points are known; AND gates are argued"),
-    10: _("Changes are accounted for, issues can be reproduced, and signatures match"),
-}
-#: Each clause's check. Waivers store these names, so they do not change.
-CLAUSES = {
-    clause: number
-    for number, clauses in {
-        1: "origin owner cause consequence survivor vanished",
-        2: "score residual-score reduction",
-        3: "principle principle-argument",
-        4: "requirement evidence",
-        5: "status",
-        6: "justification acceptance",
-        7: "transfer srac assumption",
-        8: "study-scope team drawing-revision guide-words deviation",
-        9: "target reliability-target current data-source single-points independence",
-        10: "trail reasons baseline baseline-altered signature",
-    }.items()
-    for clause in clauses.split()
-}
+__all__ = ["CLAUSES", "TITLES", "Failure", "listed"]
+
 _NEVER_WAIVED = ("vanished", "trail", "baseline-altered", "signature")
 #: Where a failure is put right by a page that only editors can open.
 _FORMS = ("edit", "accept", "status")

@@ -105,6 +105,14 @@ def failures_of(project: Project, hazards: Sequence[Hazard]) -> dict[UUID, list[
     return found
 
 
+def failures_under(project: Project, waivers: Sequence[Waiver]) -> dict[UUID, Failure]:
+    """By the waiver's id, today's failure of its clause and record, if there still is one."""
+    with one_view():
+        failures = _failures(Scope(project), {CLAUSES[w.clause] for w in waivers if w.clause in CLAUSES})
+    found = {(failure.subject.pk, failure.clause): failure for failure in failures}
+    return {w.pk: failure for w in waivers if (failure := found.get((w.subject_id, w.clause)))}
+
+
 def failure_of(project: Project, clause: str, subject: UUID) -> Failure | None:
     if clause not in CLAUSES:
         return None

@@ -49,6 +49,10 @@ class Finding(Cited):
         return [self.subject]
 
     @property
+    def tone(self) -> str:
+        return {"open": "bad", "answered": "warn", "closed": "good"}[self.status]
+
+    @property
     def is_closed(self) -> bool:
         return self.status == self.State.CLOSED
 

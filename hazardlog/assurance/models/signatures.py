@@ -6,7 +6,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from hazardlog.core.models import NumberField, Record, Role
+from hazardlog.assurance.fields import FigureField, HashField
+from hazardlog.core.models import Record, Role
 from hazardlog.core.models.records import slug_of
 from hazardlog.hazards.models import Hazard, Verdict
 
@@ -34,10 +35,10 @@ class Signature(Record):
     remark = models.TextField(_("remark"), blank=True)
     relaxed = models.BooleanField(_("one person may sign several stages"), default=False)
     length = models.PositiveBigIntegerField(_("audit entries"))
-    head = models.CharField(_("head hash"), max_length=64)
-    content_hash = models.CharField(_("hash of what it covers"), max_length=64)
+    head = HashField(_("head hash"), max_length=64)
+    content_hash = HashField(_("hash of what it covers"), max_length=64)
     verdict = models.CharField(_("verdict"), max_length=20, choices=Verdict)
-    figure = NumberField(_("rate per hour, or PFDavg"), null=True, blank=True)
+    figure = FigureField(_("rate per hour, or PFDavg"), null=True, blank=True)
 
     class Meta:
         ordering = ["created_at"]

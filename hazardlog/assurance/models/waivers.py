@@ -1,6 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from hazardlog.assurance.fields import ClauseField, HashField
 from hazardlog.core.models import IndexEntry, Record
 
 
@@ -12,11 +13,11 @@ class Waiver(Record):
     parents = ("subject",)
 
     subject = models.ForeignKey(IndexEntry, models.PROTECT, related_name="+", verbose_name=_("record"))
-    clause = models.CharField(_("clause of the check"), max_length=40)
+    clause = ClauseField(_("check"), max_length=40)
     failure = models.TextField(_("what was waived"))
     justification = models.TextField(_("why it is waived"))
     waived_by = models.CharField(_("waived by"), max_length=150)
-    content_hash = models.CharField(_("hash of what it covers"), max_length=64)
+    content_hash = HashField(_("hash of what it covers"), max_length=64)
 
     class Meta:
         ordering = ["created_at"]

@@ -17,7 +17,7 @@ from hazardlog.assurance.models import Signature
 from hazardlog.assurance.services.basis import SKIP, Basis, bases_of, holders, walk
 from hazardlog.core.batches import batches
 from hazardlog.core.display import moment
-from hazardlog.core.history import field_changes, labels_in
+from hazardlog.core.history import extra_labels_of, field_changes, labels_in
 from hazardlog.core.models import AuditEntry, IndexEntry, Link
 from hazardlog.core.resting import MUTUAL, Held, Web, path_to
 from hazardlog.core.rules import record_models
@@ -79,6 +79,7 @@ class Since:
             self.labels |= labels_in(some_states)
         for ids in batches({*self.today, *self.entries}):
             self.labels |= labels_in([], ids)
+        self._names = self.labels | extra_labels_of(bases[0].hazard.project_id)
 
     def _web(self, length: int) -> Web:
         """It ends at a link that has been taken away since. The link itself is then the cause."""
@@ -120,7 +121,7 @@ class Since:
     def _edits(self, pk: str, was: Held, reached: Mapping[str, str | None]) -> Iterator[Cause]:
         model, now, named = was.model, self.today[pk].state, self._named(pk, was)
         counted = differences(content(model, was.state), content(model, now))
-        for change in field_changes(model, was.state, now, self.labels):
+        for change in field_changes(model, was.state, now, self._names):
             if change.name in counted:
                 what = change.label
                 if named != pk:

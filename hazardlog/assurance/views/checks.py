@@ -16,6 +16,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from hazardlog.assurance.checks import CLAUSES, TITLES, Failure, failure_of, failures_of
+from hazardlog.assurance.checks.running import failures_under
 from hazardlog.assurance.checks.summary import Summary, run_and_keep, summary_of
 from hazardlog.assurance.forms import WaiverForm
 from hazardlog.assurance.models import Waiver
@@ -117,6 +118,19 @@ def home_checks(request: ProjectRequest, project: Project) -> dict[str, Any]:
     return summary_context(summary_of(project, wait=False))
 
 
+def _waiver_badge(waiver: Waiver, failure: Failure | None) -> str:
+    if waiver.retired:
+        return ""
+    if failure is None:
+        return badge(gettext("No longer needed"), "neutral")
+    return badge(gettext("In force"), "warn") if failure.waiver == waiver else badge(gettext("Waiver lapsed"), "bad")
+
+
+def _waiver_badges(waivers: Sequence[Waiver]) -> dict[UUID, str]:
+    failures = failures_under(waivers[0].project, waivers) if waivers else {}
+    return {waiver.pk: _waiver_badge(waiver, failures.get(waiver.pk)) for waiver in waivers}
+
+
 class WaiverPages(Pages[Waiver]):
     model = Waiver
     columns = (
@@ -124,8 +138,9 @@ class WaiverPages(Pages[Waiver]):
         Column("subject"),
         Column("failure", link=True),
         Column("justification"),
+        Column("state", _("Status"), for_page=_waiver_badges),
         Column("waived_by"),
-        Column("created_at", _("When"), lambda waiver: moment(waiver.created_at), ["created_at"], css="nowrap"),
+        Column("created_at", _("When"), lambda waiver: moment(waiver.created_at), ["created_at"]),
     )
     empty = _("No waivers. A failure is waived from the page of checks, with a reason.")
 
@@ -137,7 +152,12 @@ class WaiverPages(Pages[Waiver]):
 
     def detail_context(self, request: ProjectRequest, record: Waiver) -> dict[str, Any]:
         failure = failure_of(request.project, record.clause, record.subject_id)
-        return {"failure": failure, "holds": failure and failure.waiver == record}
+        return {
+            "failure": failure,
+            "holds": failure and failure.waiver == record,
+            "state": _waiver_badge(record, failure),
+            "number": CLAUSES.get(record.clause, ""),
+        }
 
     def waive(self, request: ProjectRequest, pk: UUID, clause: str) -> HttpResponse:
         require_role(request, EDITORS)

@@ -17,15 +17,14 @@ from hazardlog.assurance.forms import FindingForm, ReplyForm
 from hazardlog.assurance.models import Finding, Reply
 from hazardlog.assurance.services.findings import steps_for, subjects_of, unclosed, waiting_for
 from hazardlog.core.access import ProjectRequest, may_write, require_role
-from hazardlog.core.display import badge, link
+from hazardlog.core.display import badge, link, name_of
 from hazardlog.core.furniture import panel
 from hazardlog.core.models import AuditEntry, IndexEntry, Project, Record
-from hazardlog.core.rules import record_models, rules_for
+from hazardlog.core.rules import rules_for
 from hazardlog.core.tables import Column
 from hazardlog.core.views import Pages, posted, saved
 
 MOST_LISTED = 20
-_TONES = {"open": "bad", "answered": "warn", "closed": "good"}
 _BUTTONS = {
     Reply.Step.ANSWER.value: _("Send the answer"),
     Reply.Step.CLOSE.value: _("Close the finding"),
@@ -35,12 +34,11 @@ _BUTTONS = {
 
 
 def state_badge(finding: Finding) -> str:
-    return badge(finding.get_status_display(), _TONES[finding.status])
+    return badge(finding.get_status_display(), finding.tone)
 
 
 def subject_link(entry: IndexEntry) -> str:
-    """A link between two records has no name, so it goes by its kind."""
-    return link(entry, str(entry) or record_models()[entry.kind]._meta.verbose_name)
+    return link(entry, name_of(entry))
 
 
 def _subjects(findings: Sequence[Finding]) -> dict[UUID, str]:

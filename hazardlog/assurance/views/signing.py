@@ -10,6 +10,7 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest
+from django.db import models
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -27,13 +28,15 @@ from hazardlog.assurance.views.checks import checks_badge
 from hazardlog.core.access import ProjectRequest, require_role
 from hazardlog.core.batches import batches
 from hazardlog.core.display import field_label
-from hazardlog.core.history import FieldChange, field_changes, labels_in
+from hazardlog.core.history import FieldChange, extra_labels_of, field_changes, labels_in
 from hazardlog.core.models import Chain, IndexEntry, Link
 from hazardlog.core.resting import Held
-from hazardlog.core.state import completed
+from hazardlog.core.state import completed, state_fields
 from hazardlog.core.verification import one_view
 from hazardlog.core.views import next_url, posted, saved
+from hazardlog.hazards.display import risk_badge
 from hazardlog.hazards.models import Hazard, RiskMatrix
+from hazardlog.hazards.services.matrix import matrix_of
 
 
 @dataclass(frozen=True)
@@ -53,23 +56,28 @@ class Candidate:
     own: Shown
     rests_on: list[Shown]
     checks: str
+    #: Before measures, and after them.
+    risks: tuple[str, str]
 
     @property
     def verdict(self) -> str:
         return verdict_text(self.basis.standing)
 
 
-def _shown(held: Held, entry: IndexEntry, labels: dict[str, IndexEntry]) -> Shown:
-    """Its type and status are worth reading even where they are the default. The matrix has a page of its own."""
-    blank = completed(held.model, {}) | dict.fromkeys({"type", "status"} & held.state.keys(), "")
+def _shown(held: Held, entry: IndexEntry, labels: Mapping[str, Any]) -> Shown:
+    """A number or a choice is signed for even where it is the default. The matrix has a page of its own."""
+    fields, numbers = state_fields(held.model), models.FloatField | models.IntegerField
+    blank = completed(held.model, {}) | {
+        name: None for name, f in fields.items() if f.choices or isinstance(f, numbers)
+    }
     facts = [] if held.model is RiskMatrix else field_changes(held.model, blank, held.state, labels)
-    facts = [fact for fact in facts if fact.name not in ("ref", "position") and fact.new != entry.label]
+    facts = [fact for fact in facts if fact.name not in ("ref", "position") and fact.new not in ("", entry.label)]
     return Shown(entry, str(capfirst(held.model._meta.verbose_name)), facts)
 
 
-def _all_shown(records: Mapping[str, Held]) -> dict[str, Shown]:
+def _all_shown(records: Mapping[str, Held], project_id: UUID) -> dict[str, Shown]:
     """A link is shown as one more fact of the record that it starts from."""
-    labels: dict[str, IndexEntry] = {}
+    labels: dict[str, Any] = extra_labels_of(project_id)
     for ids in batches(records, 1000):
         labels |= labels_in([(records[pk].model, records[pk].state) for pk in ids], ids)
     shown = {pk: _shown(held, labels[pk], labels) for pk, held in records.items()}
@@ -89,8 +97,8 @@ def _candidates(
     bases, found, relaxed = bases_of(hazards), sign_offs(hazards), signing.is_relaxed(request.project)
     usual = Counter(state.next_stage for state in found.values() if state.next_stage).most_common(1)
     stage = Stage(asked) if asked in Stage.values else usual[0][0] if usual else Stage.APPROVED
-    shown = _all_shown(next(iter(bases.values())).web.records)
-    failures = failures_of(request.project, hazards)
+    shown = _all_shown(next(iter(bases.values())).web.records, request.project.pk)
+    failures, matrix = failures_of(request.project, hazards), matrix_of(request.project)
     changes, listed, candidates = Since(list(bases.values()), since), set(), []
     for pk, basis in bases.items():
         obstacle = signing.obstacle(
@@ -101,7 +109,10 @@ def _candidates(
         rests_on = [replace(shown[one], facts=[]) if one in listed else shown[one] for one in below if one in shown]
         listed.update(below)
         told = changes.causes(basis, since), shown[str(pk)], rests_on, checks_badge(basis.hazard, failures[pk])
-        candidates.append(Candidate(basis, found[pk], obstacle, *told))
+        hazard = basis.hazard
+        before = risk_badge(matrix, hazard.severity, hazard.frequency)
+        after = risk_badge(matrix, hazard.residual_severity, hazard.residual_frequency)
+        candidates.append(Candidate(basis, found[pk], obstacle, *told, (before, after)))
     return stage, candidates
 
 

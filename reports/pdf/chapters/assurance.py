@@ -13,8 +13,6 @@ from hazardlog.core.display import moment
 from reports.pdf.chapters.source import Source, cite, fields, grouped, labels, opening
 from reports.pdf.printing import Block, Heading, Notice, Paragraph, Run, Table, facts, lines, muted, section
 
-_FINDING_TONES = {Finding.State.OPEN: "bad", Finding.State.ANSWERED: "warn", Finding.State.CLOSED: "good"}
-
 
 def _waiver(failure: Any) -> list[Run]:
     if waiver := failure.waiver:
@@ -57,7 +55,7 @@ def findings(source: Source) -> Iterator[Block]:
     for finding in found:
         yield from opening(finding)
         yield facts(
-            (_("Status"), Run(finding.get_status_display(), _FINDING_TONES[Finding.State(finding.status)])),
+            (_("Status"), Run(finding.get_status_display(), finding.tone)),
             *fields(finding, "grade"),
             (labels(Finding, "subject")[0], subjects.get(finding.pk)),
             (labels(Finding, "raised_by")[0], f"{finding.raised_by}, {moment(finding.created_at)}"),

@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 
 from django.utils.safestring import SafeData
 
+from hazardlog.core.display import name_of
 from hazardlog.core.models import IndexEntry, Record
 
 _ID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
@@ -84,7 +85,7 @@ def runs(content: Any) -> list[Run]:
         case SafeData():
             return runs(parse(str(content)))
         case Record() | IndexEntry():
-            return [Run(str(content), to=str(content.pk))]
+            return [Run(name_of(content), to=str(content.pk))]
         case list() | tuple():
             return [run for item in content for run in runs(item)]
     return [Run(str(content))]

@@ -8,12 +8,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from hazardlog.assurance.models import Finding, Reply, Stage
-from hazardlog.assurance.services import causes_of, is_suspect
+from hazardlog.assurance.services import causes_of, is_suspect, subjects_of
+from hazardlog.core.display import field_label, name_of
 from reports.workbook.cells import Cell, Lines
 from reports.workbook.issue import Issue
 from reports.workbook.listing import NUMBER, REFERENCE, Heading, Row, listing
 
-_TONES = {"major": "bad", "minor": "warn", "open": "warn", "answered": "info", "closed": "good"}
+_TONES = {"major": "bad", "minor": "warn"}
 
 
 def approvals(issue: Issue) -> list[tuple[str, Cell, str]]:
@@ -61,18 +62,28 @@ def write_signatures(issue: Issue, about: str) -> None:
 
 def write_findings(issue: Issue, about: str) -> None:
     records = issue.records
+    findings = [finding for finding in Finding.objects.of(records.project) if issue.covers(finding.subject)]
+    subjects = subjects_of(findings)
     threads: dict[UUID, list[tuple[str, str]]] = {}
     for reply in Reply.objects.of(records.project):
         said = f"{reply.get_step_display()} ({reply.author}, {timezone.localdate(reply.created_at)}):"
         threads.setdefault(reply.finding_id, []).append((said, reply.text))
     rows: list[Row] = []
-    for one in (finding for finding in Finding.objects.of(records.project) if issue.covers(finding.subject)):
-        subject = Cell(records.name(str(one.subject)), link=str(one.subject))
+    for one in findings:
+        subject = Cell(name_of(subjects.get(one.pk, "")), link=str(one.subject))
         grade = Cell(one.get_grade_display(), _TONES.get(one.grade, ""))
-        status = Cell(one.get_status_display(), _TONES[one.status])
+        status = Cell(one.get_status_display(), one.tone)
         rest = [one.raised_by, timezone.localdate(one.created_at), one.owner, Lines(threads.get(one.pk, []))]
         rows.append((str(one.pk), [one.ref, one.title, one.description, subject, grade, status, *rest]))
     if rows:
-        labels = (_("Raised on"), _("Grade"), _("Status"), _("Raised by"), _("When"), _("Owner"), _("Replies"))
+        labels = (
+            _("Raised on"),
+            _("Grade"),
+            _("Status"),
+            _("Raised by"),
+            _("When"),
+            field_label(Finding, "owner"),
+            _("Replies"),
+        )
         first = [Heading(_("Reference"), REFERENCE), Heading(_("Finding")), Heading(_("Description"), optional=True)]
         issue.lists(listing(issue.book, _("Findings"), [*first, *map(Heading, labels)], rows), about, len(rows))

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from django.utils.text import Truncator, capfirst
 
 from hazardlog.assurance.baselines import issued, results
 from hazardlog.assurance.baselines.models import Baseline
+from hazardlog.core.history import extra_labels
 from hazardlog.core.index import LABEL_LENGTH
-from hazardlog.core.models import Chain, Link, Project
+from hazardlog.core.models import Chain, ExtraField, Link, Project
 from hazardlog.core.resting import Held
 from hazardlog.core.rules import record_models
 from hazardlog.core.state import completed, rebuild
@@ -57,6 +60,12 @@ class Moment(Mapping[str, Named]):
 
     def __len__(self) -> int:
         return len(self.records)
+
+    @cached_property
+    def labels(self) -> Mapping[str, Any]:
+        """For `field_changes`."""
+        names: Any = self
+        return ChainMap(extra_labels(held.state for held in self.records.values() if held.model is ExtraField), names)
 
     def live(self, pk: str) -> Held | None:
         held = self.records.get(pk)

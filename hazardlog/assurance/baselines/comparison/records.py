@@ -76,7 +76,7 @@ def difference(old: Moment, new: Moment, pk: str, leaving: Collection[str] = ())
         before, leaving = completed(model, {}), {*leaving, "ref", "position", *(model.parents if is_link else ())}
     fields = [
         FieldDifference(found.name, found.label, found.old if pk in old.records else "", found.new)
-        for found in field_changes(model, before, state, new)  # type: ignore[arg-type]
+        for found in field_changes(model, before, state, new.labels)
         if found.name not in leaving
     ]
     return RecordDifference(new[pk], status, fields) if fields or status != Status.CHANGED else None
