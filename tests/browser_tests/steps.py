@@ -12,3 +12,8 @@ def follow(page, *names):
     for name in names:
         with page.expect_navigation():
             page.get_by_role("link", name=name, exact=True).first.click()
+
+
+def press_by_key(page, name):
+    """Press a button as a keyboard does, without waiting for another page."""
+    page.get_by_role("button", name=name, exact=True).press("Enter")

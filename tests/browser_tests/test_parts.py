@@ -4,13 +4,9 @@ from playwright.sync_api import expect
 
 from fta.parts.models import Assembly, FailureMode
 from tests.browser import serious_faults
-from tests.browser_tests.steps import press
-from tests.fta.parts.boards import entered, hazard_on, processor_rate
-
-
-def follow(page, name):
-    with page.expect_navigation():
-        page.get_by_role("link", name=name, exact=True).click()
+from tests.browser_tests.steps import follow, press
+from tests.browser_tests.worksheet import Worksheet
+from tests.fta.parts.boards import entered, fresh, hazard_on, mode, processor_rate
 
 
 def shown(rate):
@@ -75,28 +71,48 @@ def test_an_fmeca_is_typed_by_keyboard(transactional_db, write, open_page):
         board = change.create(Assembly, name="Output board")
         entered(change, board, "1000 FIT", name="Relay")
     page = open_page()
-    page.goto(board.url("fmeca"))
-    summary = page.locator(".grid-summary")
-
-    def type_in(row, column, *texts):
-        place = page.evaluate(
-            "key => JSON.parse(document.getElementById('grid-start').textContent).columns.findIndex(c => c.key == key)",
-            column,
-        )
-        page.locator("table.grid tbody tr").nth(row).locator("td").nth(place).click()
-        for text in texts:
-            page.keyboard.type(text)
-            page.keyboard.press("Tab")
-
-    type_in(0, "part", "P01", "Contacts welded", "20 %")
+    sheet, summary = Worksheet(page, board.url("fmeca")), page.locator(".grid-summary")
+    page.locator("tr.blank [data-column=part]").click()
+    sheet.type("P01\tContacts welded\t20 %\t")
     expect(summary).to_contain_text("add up to 20 %")
-    type_in(0, "classification", "Dangerous")
-    type_in(0, "detection", "Read-back", "90 %")
-    type_in(0, "hazards", "Signal clears wrongly")
-    type_in(1, "title", "Coil open", "80 %")
-    type_in(1, "classification", "Safe")
+    sheet.fill(1, "classification", "Dangerous")
+    sheet.fill(1, "detection", "Read-back\t90 %")
+    sheet.fill(1, "hazards", "Signal clears wrongly")
+    page.locator("tr.blank [data-column=title]").click()
+    sheet.type("Coil open\t80 %\t")
+    sheet.fill(2, "classification", "Safe")
     expect(summary).to_contain_text("λDU2.000e-8 /h")
     expect(summary).to_contain_text("SFF98.00 %")
     assert serious_faults(page) == []
     page.goto(FailureMode.objects.get(title="Contacts welded").get_absolute_url())
     expect(page.locator("#leads-to")).to_contain_text("Signal clears wrongly")
+
+
+def test_a_cell_that_turns_a_verdict_asks_first_and_is_undone_in_one_step(transactional_db, write, open_page):
+    with write() as change:
+        board = change.create(Assembly, name="Output board")
+        welded = mode(change, entered(change, board, "1000 FIT"), 1, "dangerous", coverage="99 %", detection="Test")
+        hazard = hazard_on(change, welded, thr=5e-8)
+    page = open_page()
+    sheet = Worksheet(page, board.url("fmeca"))
+
+    def stored():
+        return fresh(welded).coverage, fresh(hazard).standing.verdict
+
+    sheet.fill(1, "coverage", "90 %")
+    expect(sheet.problems).to_contain_text(f"{hazard}: Met 1.000e-8 /h → Not met 1.000e-7 /h")
+    assert serious_faults(page) == []
+    page.get_by_role("button", name="Discard mine").click()
+    sheet.saved()
+    assert stored() == (0.99, "met")
+
+    sheet.fill(1, "coverage", "90 %")
+    sheet.reaches("failed")
+    page.get_by_role("button", name="Confirm and save").click()
+    expect(page.locator(".grid-summary")).to_contain_text("Not met")
+    assert stored() == (0.9, "not_met")
+
+    sheet.press("Control+Z")
+    expect(page.locator(".grid-summary")).to_contain_text("DC99.00 %")
+    sheet.saved()
+    assert stored() == (0.99, "met")

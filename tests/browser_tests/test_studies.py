@@ -3,6 +3,7 @@ from playwright.sync_api import expect
 
 from fta.studies.models import Study
 from tests.browser import serious_faults
+from tests.browser_tests.steps import press_by_key
 from tests.fta.studies.stored import LINK, PAGES, part, values_of
 
 pytestmark = pytest.mark.usefixtures("transactional_db", "project")
@@ -18,13 +19,9 @@ def cell(page, name):
     return page.locator(f'[name="in.{name}"]')
 
 
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).press("Enter")
-
-
 def save(page):
     with page.expect_navigation():
-        press(page, "Calculate and save")
+        press_by_key(page, "Calculate and save")
 
 
 def test_a_markov_model_from_nothing_with_a_rate_from_a_part(open_page, make):
@@ -35,7 +32,7 @@ def test_a_markov_model_from_nothing_with_a_rate_from_a_part(open_page, make):
     page.get_by_role("link", name="Markov model").press("Enter")
     page.fill("[name=name]", "Voter")
     expect(cell(page, "lambda")).to_be_hidden()
-    press(page, "Add a parameter")
+    press_by_key(page, "Add a parameter")
     page.keyboard.type("lam")
     page.locator("[data-rows=parameters] [data-link]").press("Enter")
     page.fill("#link-factor", "50 %")
@@ -63,7 +60,7 @@ def test_added_rows_come_back_from_a_draft(open_page):
     cell(page, "blocks.0.name").evaluate(PASTE, "A\tUnit\t\t\t1e-6\nB\tUnit\t\t\t2e-6\nC\tUnit\t\t\t4e-6")
     page.locator("[data-up]").nth(2).press("Enter")
     page.reload()
-    press(page, "Bring it back")
+    press_by_key(page, "Bring it back")
     save(page)
     expect(page.locator("#result")).to_contain_text("7.000e-6 /h")
     assert [block["name"] for block in Study.objects.get().inputs["diagram"]["series"]] == ["A", "C", "B"]
@@ -80,6 +77,6 @@ def test_a_link_study_s_faults_and_trace(open_page, make):
     page.get_by_role("link", name="Replay a trace").press("Enter")
     example = page.locator("pre").inner_text().encode()
     page.set_input_files("[name=file]", {"name": "trace.csv", "mimeType": "text/csv", "buffer": example})
-    press(page, "Replay")
+    press_by_key(page, "Replay")
     expect(page.locator("#table-samples")).to_contain_text("Stale")
     assert serious_faults(page) == []

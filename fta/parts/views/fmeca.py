@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import AbstractContextManager
 from typing import Any
 from uuid import UUID
 
@@ -17,6 +18,7 @@ from fta.parts.filters import FailureModeFilter
 from fta.parts.forms.modes import FailureModeForm, LinkHazardForm
 from fta.parts.models import Assembly, FailureMode, Part
 from fta.parts.views.base import RATE, REF, RatePages, result_of
+from fta.parts.views.holding import holding_turns
 from hazardlog.core import tables
 from hazardlog.core.access import ProjectRequest
 from hazardlog.core.changes import Change
@@ -29,6 +31,9 @@ from hazardlog.core.views import form_page, posted
 from hazardlog.hazards.models import HazardOrigin, Standing
 from hazardlog.hazards.services.matrix import matrix_of
 from hazardlog.hazards.services.reuse import existing
+
+#: No rate rests on these, so typing in them need not read the project's verdicts.
+WORDING = ("title", "cause", "local_effect", "system_effect", "severity", "remarks")
 
 
 class LinkedHazards(Linked):
@@ -84,13 +89,13 @@ class ModeGrid(Grid[FailureMode]):
         return [
             RecordChoice(FailureMode, "part", parts, required=True, carry=True),
             Field(FailureMode, "title", required=True),
-            Field(FailureMode, "share", width=4.5),
+            Field(FailureMode, "share", width=4.5, expected=True),
             Computed("ref", gettext("Reference"), lambda mode: Cell(mode.ref, url=mode.get_absolute_url()), width=6),
-            Computed("rate", gettext("Rate /h"), _rate, numeric=True, width=5.5),
+            Computed("rate", gettext("Rate /h"), _rate, numeric=True, width=6.2),
             Field(FailureMode, "cause", width=8),
             Field(FailureMode, "local_effect", group=effect, width=9),
             Field(FailureMode, "system_effect", group=effect, width=9),
-            Field(FailureMode, "classification", group=effect, width=6.5),
+            Field(FailureMode, "classification", group=effect, width=6.5, expected=True),
             Severity("severity", gettext("Severity"), severities, group=effect, width=7),
             Field(FailureMode, "detection", group=diagnostics, width=9),
             Field(FailureMode, "coverage", group=diagnostics, width=5.5),
@@ -106,6 +111,11 @@ class ModeGrid(Grid[FailureMode]):
 
     def create(self, change: Change, values: dict[str, Any], marks: Mapping[str, Any]) -> FailureMode:
         return change.create(FailureMode, **values)
+
+    def reviewing(self, change: Change, edit: Mapping[str, Any]) -> AbstractContextManager[None]:
+        if edit["op"] == "move" or edit["column"] in WORDING:
+            return super().reviewing(change, edit)
+        return holding_turns(change, edit["confirm"])
 
     def find(self, ids: Collection[UUID]) -> list[Any]:
         return list(FailureMode.objects.filter(pk__in=ids, part__assembly=self.record).select_related(*self.related))

@@ -163,3 +163,50 @@ def test_the_sheet_adds_rows_and_links_hazards(sheet, modes):
     outcome, _rows, _summary = sheet(op="set", row=modes["dead"].pk, column="hazards", text="Another")
     assert outcome["outcome"] == "refused"
     assert Hazard.objects.count() == 1
+
+
+@pytest.fixture
+def hazard(write, modes):
+    """Met: 20 FIT undetected, against 50."""
+    with write() as change:
+        return hazard_on(change, modes["welded"], thr=5e-8)
+
+
+def test_a_cell_that_would_turn_a_verdict_waits_for_its_confirmation(sheet, project, modes, hazard):
+    edit = {"op": "set", "row": modes["welded"].pk, "column": "coverage", "was": "90 %", "text": "60 %"}
+    length = Chain.objects.get(project=project).length
+    held, _rows, _summary = sheet(**edit)
+    assert (held["outcome"], held["message"]) == ("held", "This would turn 1 verdict.")
+    assert held["lines"] == [f"{hazard}: Met 2.000e-8 /h → Not met 8.000e-8 /h"]
+    assert (Chain.objects.get(project=project).length, fresh(hazard).standing.verdict) == (length, "met")
+    assert sheet(**edit, confirm=held["confirm"])[0] == {"outcome": "saved"}
+    assert fresh(hazard).standing.verdict == "not_met"
+
+
+def test_a_cell_that_only_moves_a_rate_is_saved_at_once(sheet, modes, hazard):
+    assert sheet(op="set", row=modes["welded"].pk, column="coverage", was="90 %", text="80 %")[0]["outcome"] == "saved"
+    assert fresh(hazard).standing.value == approx(40e-9, rel=1e-6, abs=0)
+
+
+def test_a_confirmation_covers_only_the_verdicts_that_were_shown(sheet, write, modes, hazard):
+    edit = {"op": "set", "row": modes["welded"].pk, "column": "coverage", "was": "90 %", "text": "60 %"}
+    shown = sheet(**edit)[0]
+    with write() as change:
+        hazard_on(change, modes["welded"], thr=3e-8)
+    assert sheet(**edit, confirm=shown["confirm"])[0]["message"] == "This would turn 2 verdicts."
+
+
+def test_a_verdict_does_not_turn_unseen_by_way_of_shares_that_do_not_add_up(sheet, modes, hazard):
+    for name, was, text, after in (("open", "70 %", "10 %", "Cannot be judged"), ("welded", "20 %", "80 %", "Not met")):
+        edit = {"op": "set", "row": modes[name].pk, "column": "share", "was": was, "text": text}
+        held = sheet(**edit)[0]
+        assert f"→ {after}" in held["lines"][0]
+        sheet(**edit, confirm=held["confirm"])
+    assert fresh(hazard).standing.verdict == "not_met"
+
+
+def test_adding_and_removing_a_row_ask_too(sheet, modes, hazard):
+    added = sheet(op="add", row=uuid4(), cells={"part": modes["welded"].part.ref, "title": "Slow"})[0]
+    removed = sheet(op="remove", row=modes["noisy"].pk)[0]
+    assert (added["outcome"], removed["outcome"]) == ("held", "held")
+    assert FailureMode.objects.live().count() == len(modes)
