@@ -7,6 +7,7 @@ from typing import Any
 import django_filters
 from django import forms
 from django.db import models
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from hazardlog.core import index
@@ -59,9 +60,8 @@ def with_pointer_filters(model: type[Record], base: type[RecordFilter]) -> type[
 
 
 def kind_choices() -> list[tuple[str, str]]:
-    return sorted(
-        ((kind, str(model._meta.verbose_name)) for kind, model in record_models().items()), key=lambda c: c[1]
-    )
+    names = ((kind, capfirst(str(model._meta.verbose_name))) for kind, model in record_models().items())
+    return sorted(names, key=lambda choice: choice[1])
 
 
 class DayFilter(django_filters.DateFilter):

@@ -5,6 +5,8 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
+from django.utils.translation import gettext_lazy
+
 import hazardlog
 from hazardlog.site import environment
 from hazardlog.site.data_folder import data_folder, secret_key
@@ -82,6 +84,7 @@ MIDDLEWARE = [
 ROOT_URLCONF = "hazardlog.site.urls"
 WSGI_APPLICATION = "hazardlog.site.wsgi.application"
 FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
+FILTERS_EMPTY_CHOICE_LABEL = gettext_lazy("All")
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",

@@ -24,7 +24,21 @@ def _password(label: Any, autocomplete: str, **options: Any) -> forms.CharField:
     )
 
 
-class SignInForm(auth.AuthenticationForm, PageForm):
+class _InOurWords(PageForm):
+    """Django's own forms name the same boxes otherwise than the rest of the site does."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        words = {
+            "username": (_("User name"), ""),
+            "password2": (_("Password again"), ""),
+            "new_password2": (_("Password again"), ""),
+        }
+        for name in words.keys() & self.fields.keys():
+            self.fields[name].label, self.fields[name].help_text = words[name]
+
+
+class SignInForm(_InOurWords, auth.AuthenticationForm):
     def clean_username(self) -> str:
         name: str = self.cleaned_data["username"]
         if len(name) > self.fields["username"].widget.attrs["maxlength"]:
@@ -34,7 +48,7 @@ class SignInForm(auth.AuthenticationForm, PageForm):
     def get_invalid_login_error(self) -> ValidationError:
         if self.cleaned_data.get("username") in passwords.locked_names():
             return ValidationError(passwords.lock_out_message())
-        return super().get_invalid_login_error()
+        return ValidationError(_("The user name or the password is wrong. Capitals count in both."), "invalid_login")
 
     def confirm_login_allowed(self, user: Any) -> None:
         super().confirm_login_allowed(user)
@@ -44,7 +58,7 @@ class SignInForm(auth.AuthenticationForm, PageForm):
             )
 
 
-class SetPasswordForm(auth.SetPasswordForm, PageForm):
+class SetPasswordForm(_InOurWords, auth.SetPasswordForm):
     def save(self, commit: bool = True) -> Any:
         self.user.set_password(self.cleaned_data["new_password1"])
         self.user.save(update_fields=["password"])
@@ -69,16 +83,21 @@ class PresentPasswordForm(PageForm):
 
 class PasswordChangeForm(PresentPasswordForm, SetPasswordForm):
     field_order = ["old_password"]
+    groups = [("", ["old_password"])]
 
 
 class ForgottenPasswordForm(PageForm):
     email = forms.EmailField(label=_("E-mail address"), max_length=254)
 
 
-class FirstAccountForm(auth.UserCreationForm, PageForm):
+class FirstAccountForm(_InOurWords, auth.UserCreationForm):
     class Meta:
         model = User
         fields = ["username", "full_name"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["username"].help_text = _("It can never be changed.")
 
 
 class _AccountFields(PageForm):

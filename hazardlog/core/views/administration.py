@@ -28,10 +28,13 @@ def _form_page(request: UserRequest, form: PageForm, title: str) -> HttpResponse
 
 
 def _link_page(request: UserRequest, user: User) -> HttpResponse:
-    link = passwords.full_link(request, user)
-    return render(
-        request, "core/account_link.html", {"title": _("Password link for {user}").format(user=user), "link": link}
-    )
+    context = {
+        "title": _("Password link for {user}").format(user=user),
+        "link": passwords.full_link(request, user),
+        "has_password": user.has_usable_password(),
+        "in_a_project": Project.objects.for_user(user).exists(),
+    }
+    return render(request, "core/account_link.html", context)
 
 
 def account_list(request: UserRequest) -> HttpResponse:

@@ -55,7 +55,7 @@ class MemberPages(Pages[Member]):
     columns = (
         Column("user", value=lambda member: link(member.url("detail"), member.user), sort=["user_id"]),
         Column("role"),
-        Column("active", _("Account"), lambda member: _("Active") if member.user.is_active else _("Deactivated")),
+        Column("active", _("Status"), lambda member: _("Active") if member.user.is_active else _("Deactivated")),
     )
 
     def queryset(self, request: ProjectRequest) -> models.QuerySet[Member]:

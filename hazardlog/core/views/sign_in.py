@@ -8,7 +8,6 @@ from django.conf import settings
 from django.contrib import auth, messages
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required
-from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.request import split_domain_port
@@ -60,9 +59,8 @@ def first_account(request: HttpRequest) -> HttpResponse:
     if User.objects.exists():
         return redirect("sign-in")
     if not (_is_at_the_machine(request) or constant_time_compare(request.GET.get("key", ""), accounts.setup_key())):
-        raise PermissionDenied(
-            _("To make the first account, open the address that the server printed when it started.")
-        )
+        intro = _("To make the first account, open the address that the server printed when it started.")
+        return step(request, _("Hazardlog is running, and has no account yet"), intro, "", 403)
     form = forms.FirstAccountForm(*posted(request), instance=User(is_superuser=True))
     if form.is_valid():
         accounts.log("Administrator made", form.save())
