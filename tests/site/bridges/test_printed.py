@@ -1,12 +1,19 @@
 """The examples' figures, against values recomputed independently from the published studies' inputs."""
 
+import re
+from importlib import import_module
+
 import pytest
 from django.test import Client
+from django.utils.translation import override
 
+from fixtures.examples import examples
+from fixtures.examples.interlocking_controllers import printed as controllers
 from fta.studies.models import Study
 from hazardlog.core.changes import changing
 from hazardlog.core.models import Project, User
 from hazardlog.core.services.projects import create_project
+from hazardlog.core.translation import say
 from hazardlog.core.verification import verify
 from hazardlog.site.demo import load_demo
 
@@ -62,3 +69,17 @@ def test_a_team_s_own_project_has_no_such_page(users, site):
     create_project(users["engineer"], "Ours", "ctc-ei")
     assert site().get("/p/ctc-ei/printed-figures/").status_code == 404
     assert "printed-figures" not in site().get("/p/ctc-ei/").text
+
+
+def test_of_the_controllers_numbers_only_the_one_that_is_known_stands_as_printed():
+    numbers = [figure.printed for figure in controllers.FIGURES if figure.printed and "λ" not in figure.printed]
+    assert numbers == ["26.8272 h"]
+
+
+@pytest.mark.parametrize("example", examples(), ids=lambda example: example.SLUG)
+def test_the_remarks_are_in_korean_on_a_korean_page(example):
+    module = import_module(f"{example.__name__}.printed")
+    labels = [figure.label for figure in module.FIGURES if not figure.label.endswith(": MTTF")]
+    with override("ko"):
+        said = [say(text) for text in (module.INTRODUCTION, *labels, *(f.note for f in module.FIGURES if f.note))]
+    assert [text for text in said if not re.search("[가-힣]", text)] == []
