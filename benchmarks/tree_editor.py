@@ -25,10 +25,13 @@ PAN = """async () => {
   }
   return times;
 }"""
-#: Waits until the editor has nothing left to do and has painted.
+#: Waits until the editor has nothing left to do and has painted. Confirms any verdict that turns.
 SETTLE = """async () => {
   const busy = () => document.getElementById("editor").getAttribute("aria-busy") !== "false";
-  do await new Promise(requestAnimationFrame); while (busy());
+  do {
+    await new Promise(requestAnimationFrame);
+    document.querySelector("[data-confirm][open] .primary")?.click();
+  } while (busy());
   await new Promise(requestAnimationFrame);
 }"""
 
@@ -88,6 +91,19 @@ def steps(page: Any, url: str) -> dict[str, Callable[[], None]]:
     }
 
 
+def panning(browser: Any, page: Any) -> str:
+    """The CPU time is that of all Chromium's processes, so other load on the machine hardly changes it."""
+    session = browser.new_browser_cdp_session()
+
+    def spent() -> float:
+        return sum(process["cpuTime"] for process in session.send("SystemInfo.getProcessInfo")["processInfo"])
+
+    page.wait_for_selector(".tree-behind", state="detached")
+    before, frames = spent(), page.evaluate(PAN)
+    cpu = 1000 * (spent() - before) / len(frames)
+    return f"{statistics.median(frames):.0f} ms a frame, {cpu:.0f} ms of CPU time"
+
+
 def main() -> int:
     start_site()
     from django.core.wsgi import get_wsgi_application
@@ -109,10 +125,9 @@ def main() -> int:
             first, second = timed(small[name], large[name], runs=3)
             held.append(report(name, first, second, LIMIT))
             print(f"  CPU time of the server at 1,000 events: {second.cpu:.2f} s")
-        for page in pages:
-            page.wait_for_selector(".tree-behind", state="detached")
-            count, frame = page.locator(".place").count(), statistics.median(page.evaluate(PAN))
-            print(f"Panning with {count} nodes drawn: {frame:.0f} ms a frame")
+            if name.startswith(("Find", "Open its form")):
+                for page in pages:
+                    print(f"  Then panning, with {page.locator('.place').count()} nodes: {panning(browser, page)}")
     return 0 if all(held) else 1
 
 

@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,9 +17,11 @@ from fta.engine.isolation import Child
 from fta.engine.logic import Logic
 from fta.engine.ordering import AND, Module
 from fta.engine.product import Product, truth_of_inputs
-from fta.engine.search_orders import Built, build_large, build_small
 from fta.engine.simplify import simplify
 from hazardlog.core.messages import Message
+
+if TYPE_CHECKING:
+    from fta.engine.search_orders import Built
 
 BUILDING = Message("Building the decision diagram")
 BOUNDING = Message("Finding bounds")
@@ -100,6 +103,9 @@ class Builder:
         self.rows.update(zip(module.wanted, rows, strict=True))
 
     def _search(self, module: Module, meter: Meter) -> list[int]:
+        # OxiDD is slow to import, and neither a stored diagram nor a tree of plain ANDs and ORs needs it.
+        from fta.engine.search_orders import build_large, build_small
+
         limit = meter.budget.node_limit - len(self.writer)
         if limit <= 0:
             raise meter.out_of_nodes()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import gc
 import json
 import os
@@ -107,6 +108,8 @@ def main(argv: Sequence[str]) -> int:
     # Reading and importing make many objects and no garbage, so collecting would only cost time.
     collecting = gc.isenabled()
     gc.disable()
+    # Nor is it worth a last search for garbage when Python ends.
+    atexit.register(gc.freeze)
     try:
         report = _run(options)
     except (InputError, TooLarge) as error:
@@ -114,6 +117,9 @@ def main(argv: Sequence[str]) -> int:
         return 2 if isinstance(error, InputError) else 3
     finally:
         if collecting:
+            # Moves all that was made to the oldest generation, or the next allocation would start a search of it.
+            gc.freeze()
+            gc.unfreeze()
             gc.enable()
     from fta.engine.report import as_text
 

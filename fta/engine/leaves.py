@@ -11,10 +11,13 @@ import numpy as np
 from fta.engine.circuit import Floats
 from fta.engine.common_cause import CommonCause
 from fta.engine.expressions import value
-from fta.engine.failures import Computed, Failure, Fixed, Frequency, main_field, scaled
+from fta.engine.failures import Computed, Failure, Fixed, Frequency, Unrepaired, main_field, scaled
 from fta.engine.model import Event, Model
 from fta.engine.unavailability import State, either, state
 from hazardlog.core.messages import InputError, Message
+
+_FEW_TIMES = 200
+"""Up to so many, a call to numpy costs more than its arithmetic, so plain unrepaired leaves share one."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,14 @@ def is_constant(leaves: Sequence[Leaf]) -> bool:
 def states(leaves: Sequence[Leaf], start: Floats, offset: Floats) -> Floats:
     """q, 1 − q and w of every leaf at these times, shaped (leaf, plane, time)."""
     table = np.empty((len(leaves), 3, len(start)))
-    for row, leaf in zip(table, leaves, strict=True):
-        row[0], row[1], row[2] = leaf.state(start, offset)
+    rates: dict[int, float] = {}
+    for index, (row, leaf) in enumerate(zip(table, leaves, strict=True)):
+        match leaf.parts:
+            case [(Unrepaired(float(rate)), 1)] if len(start) <= _FEW_TIMES:
+                rates[index] = rate
+            case _:
+                row[0], row[1], row[2] = leaf.state(start, offset)
+    if rates:
+        column: Any = np.array([*rates.values()])[:, None]
+        table[[*rates]] = np.stack(state(Unrepaired(column), start, offset), axis=1)
     return table

@@ -14,6 +14,10 @@ from hazardlog.core.messages import InputError, Message
 
 def to_json(item: Any) -> Any:
     """Any of the engine's records, or a list or mapping of them. Messages stay translatable."""
+    if item is None or type(item) in (str, int, bool):
+        return item
+    if isinstance(item, float):
+        return item if math.isfinite(item) else {"type": "float", "value": str(item)}
     if isinstance(item, Message):
         return {"type": "Message", **item.to_json()}
     if isinstance(item, Model):
@@ -26,8 +30,6 @@ def to_json(item: Any) -> Any:
         return {"type": "mapping", "items": to_json(list(item.items()))}
     if isinstance(item, list | tuple):
         return [to_json(part) for part in item]
-    if isinstance(item, float) and not math.isfinite(item):
-        return {"type": "float", "value": str(item)}
     return item
 
 

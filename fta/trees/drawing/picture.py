@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from fta.trees.drawing import symbols
@@ -14,6 +15,7 @@ STEP_ACROSS, STEP_DOWN, MARGIN = 176, 146, 12
 _STRIP, _STALK = 18, 8
 _FOOT = HEIGHT + _STALK + symbols.HEIGHT
 _LEFT = -WIDTH // 2
+_KEPT_BOXES = 6000
 
 _BOXES = {
     repeated: element("rect", x=_LEFT, width=WIDTH, height=HEIGHT, rx=3, fill=fill, stroke=stroke, class_="box")
@@ -40,13 +42,12 @@ def _title_lines(title: str) -> list[str]:
     return wrap(title, 20 if capitals else 26, 3)
 
 
-def _symbol(place: Place, count: int) -> list[Svg]:
-    node = place.node
-    if place.shown != Shown.WHOLE:
-        where = node.name if place.shown == Shown.AGAIN else node.developed_in or f"+{len(node.inputs)}"
+def _symbol(node: Node, shown: Shown, is_condition: bool, count: int) -> list[Svg]:
+    if shown != Shown.WHOLE:
+        where = node.name if shown == Shown.AGAIN else node.developed_in or f"+{len(node.inputs)}"
         label = element("text", _line(where, 18), x=18, y=22, text_anchor="start", font_weight=600)
         return [symbols.symbol("transfer"), label]
-    if node.kind == "basic" and place.parent and place.parent.condition is place:
+    if node.kind == "basic" and is_condition:
         return [symbols.symbol("condition")]
     rule = {"vote": f"≥{node.k}", "cardinality": f"{node.k}–{node.at_most}"}.get(node.kind, "")
     parts = [symbols.symbol(node.kind, rule)]
@@ -55,8 +56,9 @@ def _symbol(place: Place, count: int) -> list[Svg]:
     return parts
 
 
-def _place(place: Place, count: int, attributes: Mapping[str, Any]) -> Svg:
-    node, (x, y) = place.node, position(place)
+@lru_cache(maxsize=_KEPT_BOXES)
+def _box(node: Node, shown: Shown, is_condition: bool, count: int) -> Svg:
+    """With its symbol. An edit changes few of a tree's boxes, so the others are not drawn again."""
     remark = " ".join(filter(None, [_line(node.note, 10), f"×{count}" if count > 1 else ""]))
     name = _line(node.name, 22 - columns(remark))
     parts = [
@@ -69,8 +71,14 @@ def _place(place: Place, count: int, attributes: Mapping[str, Any]) -> Svg:
         parts.append(element("text", remark, x=-_LEFT - 5, y=13, text_anchor="end", font_weight=700, fill="#713500"))
     if node.figures:
         parts += [_STRIPS[node.lacking], element("text", _line(node.figures, 30), y=HEIGHT - 5, font_size=10)]
-    parts.append(element("g", *_symbol(place, count), transform=f"translate(0 {HEIGHT + _STALK})", class_="symbol"))
-    return element("g", *parts, transform=f"translate({x:.1f} {y:.0f})", **attributes)
+    symbol = _symbol(node, shown, is_condition, count)
+    return Svg("".join([*parts, element("g", *symbol, transform=f"translate(0 {HEIGHT + _STALK})", class_="symbol")]))
+
+
+def _place(place: Place, count: int, attributes: Mapping[str, Any]) -> Svg:
+    x, y = position(place)
+    box = _box(place.node, place.shown, bool(place.parent and place.parent.condition is place), count)
+    return element("g", box, transform=f"translate({x:.1f} {y:.0f})", **attributes)
 
 
 def _lines(place: Place) -> str:
