@@ -63,11 +63,20 @@ class RateCauseSerializer(serializers.Serializer):
     path = ComparedRecordSerializer(many=True)
 
 
+class RateContributionSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    records = serializers.ListField(child=serializers.UUIDField(), help_text="A cut set's events, or the one line.")
+    measure = serializers.CharField(help_text="intensity or probability of a cut set, or rate of an assembly's line")
+    before = serializers.FloatField(allow_null=True, help_text="0 if it was not there; null if it is not stored.")
+    after = serializers.FloatField(allow_null=True)
+
+
 class MovedRateSerializer(serializers.Serializer):
     record = ComparedRecordSerializer()
     before = ComparedFigureSerializer(allow_null=True)
     after = ComparedFigureSerializer(allow_null=True)
     causes = RateCauseSerializer(many=True)
+    contributions = RateContributionSerializer(many=True, help_text="What moved most, if several inputs changed.")
 
 
 class BaselineComparisonSerializer(serializers.Serializer):

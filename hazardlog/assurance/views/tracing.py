@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import urlencode
 from uuid import UUID
 
 from django.http import HttpResponse
@@ -71,6 +72,7 @@ def traceability(request: ProjectRequest) -> HttpResponse:
     page = page_of(request, form.with_gap(lines))
     counts = Counter(gap for line in lines for gap in set(line.gaps.values()))
     chosen = form.cleaned_data.get("chain") or "measures", form.cleaned_data["backward"]
+    filtered = request.GET.get("record") or request.GET.get("gap")
     context = {
         "filters": form,
         "tabs": [(label, chain, backward or None, (chain, backward) == chosen) for label, chain, backward in _TABS],
@@ -78,7 +80,9 @@ def traceability(request: ProjectRequest) -> HttpResponse:
         "rows": _rows(list(trace.columns), list(page), form.cleaned_data.get("record")),
         "page": page,
         "gaps": [(gap, label, counts[gap]) for gap, label in GAPS.items() if counts[gap]],
-        "filtered": request.GET.get("record") or request.GET.get("gap"),
+        "filtered": filtered,
+        "nothing_to_clear": not filtered,
+        "clear_url": "?" + urlencode({"chain": chosen[0], "backward": chosen[1]}),
     }
     return render(request, "assurance/traceability.html", context)
 

@@ -89,8 +89,9 @@ def _moved(moved: MovedRate) -> Row:
         for cause in moved.causes
     ]
     causes += [_("The software version differs.")] if moved.by_software else []
+    largest = [moved.contributions[0].heading, *map(str, moved.contributions)] if moved.contributions else []
     named = [Cell(moved.record.ref, link=moved.record.id), moved.record.label]
-    return "", [*named, *side(moved.before), *side(moved.after), "\n".join(causes)]
+    return "", [*named, *side(moved.before), *side(moved.after), "\n".join(causes), "\n".join(largest)]
 
 
 def write_changes(issue: Issue, about: str) -> None:
@@ -119,5 +120,6 @@ def write_changes(issue: Issue, about: str) -> None:
         headings += [Heading(_("Before"), RATE), Heading(_("Unit of the figure")), Heading(_("Verdict before"))]
         headings += [Heading(_("After"), RATE), Heading(_("Unit of the figure")), Heading(_("Verdict after"))]
         title = _("Rates and verdicts that moved since baseline {baseline}").format(baseline=last)
-        sheet = listing(issue.book, _("Changed rates"), [*headings, Heading(_("Because of"))], rows, title=title)
+        headings += [Heading(_("Because of"), least=48), Heading(_("What moved most"), optional=True, least=48)]
+        sheet = listing(issue.book, _("Changed rates"), headings, rows, title=title)
         issue.lists(sheet, title, len(rows))

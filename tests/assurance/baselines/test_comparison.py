@@ -81,7 +81,7 @@ def test_a_rate_is_traced_to_the_library_part_and_to_nothing_else(chain, project
     (cause,) = rate.causes
     assert [(field.old, field.new) for field in cause.input.fields] == [("4e-7 /h", "4e-6 /h")]
     assert [step.ref for step in cause.path] == [r.ref for r in (chain.tree, chain.tree.top, chain.event, chain.relay)]
-    assert {other.record.label for other in others} == {"Wrong aspect", "Board", "Rack"}
+    assert ([other.record.label for other in others], rate.contributions) == (["Wrong aspect", "Rack", "Board"], [])
 
 
 def test_a_rate_is_traced_to_a_condition_inherited_from_two_levels_up(chain, project, take, edit):

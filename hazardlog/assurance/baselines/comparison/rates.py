@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, partial
 
 from django.db import models
 
-from fta.parts.models import AssemblyResult, PartResult
-from fta.studies.models import StudyResult
+from fta.parts.models import Assembly, AssemblyResult, PartResult
+from fta.studies.models import Study, StudyResult
 from fta.trees.models import FaultTree, Gate, Run
 from fta.trees.questions import loads
+from hazardlog.assurance.baselines.comparison.contributions import Contribution, Terms, contributions
 from hazardlog.assurance.baselines.comparison.moments import Moment, Named
 from hazardlog.assurance.baselines.comparison.records import RecordDifference, difference
 from hazardlog.core.models import Link, Record
@@ -28,6 +29,8 @@ _NOT_INPUTS = {"rate-share", "fault-follow-up"}
 _NAMES = {"title", "name", "ref", "position", "element"}
 _PART_FIGURES = ("above", "rate", "mttr", "safe", "detected", "undetected", "no_effect", "steady")
 _TARGET = {"sil", "thr", "demand_mode", "rate_source"}
+_KINDS = [model.kind for model in (Hazard, FaultTree, Gate, Study, Assembly)]
+MOST_CONTRIBUTIONS = 3
 
 
 @dataclass(frozen=True)
@@ -53,10 +56,13 @@ class Cause:
 
 @dataclass(frozen=True)
 class MovedRate:
+    """Where several inputs changed, `contributions` are the terms that moved most, and their `causes` come first."""
+
     record: Named
     before: Reading | None
     after: Reading | None
     causes: list[Cause]
+    contributions: list[Contribution] = field(default_factory=list)
 
     @property
     def turned(self) -> bool:
@@ -117,7 +123,7 @@ def _no_input(model: type[Record]) -> set[str]:
     fields = state_fields(model)
     if model is Hazard:
         return fields.keys() - _TARGET
-    return _NAMES | {name for name, field in fields.items() if isinstance(field, models.TextField)}
+    return _NAMES | {name for name, kind in fields.items() if isinstance(kind, models.TextField)}
 
 
 def _unmoved_parts(old: Moment, new: Moment) -> set[str]:
@@ -167,6 +173,7 @@ class _Tracer:
         self.inputs = _Inputs(old, unmoved), _Inputs(new, unmoved)
         self._under = cache(self._changed_under)
         self._changed = cache(self._changed_input)
+        self._contributions = cache(partial(contributions, Terms(old), Terms(new)))
 
     def _changed_input(self, pk: str) -> RecordDifference | None:
         model = self.new.records[pk].model
@@ -199,6 +206,18 @@ class _Tracer:
             for changed, path in ([(own, []), *below] if own else below)
         ]
 
+    def moved(self, pk: str, before: Reading, after: Reading) -> MovedRate:
+        causes, (start, new_start) = self.causes(pk), (inputs.start(pk) for inputs in self.inputs)
+        known = None not in (before.value, after.value) and before.low_demand == after.low_demand
+        found = self._contributions(start, after.low_demand) if causes[1:] and known and start == new_start else []
+        leading = found[:MOST_CONTRIBUTIONS]
+
+        def rank(cause: Cause) -> int:
+            ids = {step.id for step in (cause.input.record, *cause.path)}
+            return next((n for n, one in enumerate(leading) if ids.intersection(one.records)), len(leading))
+
+        return MovedRate(self.new[pk], *_told_apart(before, after), sorted(causes, key=rank), leading)
+
     def _is_step(self, pk: str) -> bool:
         """A link, or anything else without a name, adds nothing to a path."""
         return not issubclass(self.new.records[pk].model, Link) and bool(self.new[pk].ref or self.new[pk].label)
@@ -223,7 +242,7 @@ def moved_rates(old: Moment, new: Moment) -> list[MovedRate]:
         before, after = was.get(pk), now.get(pk)
         if before and after:
             if (before.value, before.verdict, before.limit) != (after.value, after.verdict, after.limit):
-                moved.append(MovedRate(new[pk], *_told_apart(before, after), tracer.causes(pk)))
+                moved.append(tracer.moved(pk, before, after))
         elif (only := before or after) and only.verdict and (only.value is not None or only.limit is not None):
             moved.append(MovedRate(new[pk], before, after, []))
-    return sorted(moved, key=lambda rate: (rate.record.kind != Hazard.kind, not rate.turned))
+    return sorted(moved, key=lambda rate: (_KINDS.index(rate.record.kind), not rate.turned))
