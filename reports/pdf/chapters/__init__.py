@@ -1,4 +1,4 @@
-"""The sections of the safety report, in their order. Each reads stored results, and calculates nothing."""
+"""The sections of the safety report, in their order. They read stored results; only `tree_questions` calculates."""
 
 from __future__ import annotations
 

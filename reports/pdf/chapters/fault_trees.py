@@ -1,4 +1,4 @@
-"""Each fault tree: its result, its sheets, its gates and its cut sets."""
+"""Each fault tree: its result, its sheets, its gates, its cut sets, and what `tree_questions` adds."""
 
 from __future__ import annotations
 
@@ -13,11 +13,13 @@ from fta.trees.editor.scene import drawn_nodes
 from fta.trees.forms.questions import MEASURE_NAMES
 from fta.trees.models import FaultTree, Gate
 from fta.trees.services import Figures, Network, figures_of
+from fta.trees.services.asking import Subject
 from fta.trees.templatetags.trees import share
 from fta.trees.views.results import DEFINITIONS
 from hazardlog.core.translation import say
 from hazardlog.core.units import format_exact
 from reports.pdf.chapters.source import Source, cited, fields, opening, provenance
+from reports.pdf.chapters.tree_questions import apportioned, importance
 from reports.pdf.chapters.verdicts import verdicts_from
 from reports.pdf.printing import (
     Block,
@@ -113,6 +115,9 @@ def _tree(source: Source, subject: FaultTree | Gate, tree: FaultTree) -> Iterato
     yield from section(_("Gates"), _gates(network, tree, figures))
     if figures.top:
         yield from _cut_sets(network, figures)
+        asked = Subject(subject)
+        yield from importance(asked)
+        yield from apportioned(asked)
 
 
 def fault_trees(source: Source) -> Iterator[Block]:
