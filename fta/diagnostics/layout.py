@@ -67,8 +67,9 @@ LINK = Layout(
             _("Devices"),
             _DEVICE,
             _(
-                "Leave the heartbeat empty if a device has none, and the status if it is not supervised. If empty, 3 "
-                "beats may be missed, a receiver applies the rules at once, and the usual failure rates below apply."
+                "Leave the heartbeat empty if a device has none; with one, say what the board does if its host hangs. "
+                "Leave the status empty if it is not supervised. If empty, 3 beats may be missed, a receiver applies "
+                "the rules at once, and the usual failure rates below apply."
             ),
             rows="devices",
             add=_("Add a device"),

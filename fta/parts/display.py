@@ -8,14 +8,12 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from fta.parts import mil217
 from fta.parts.analyses import Analysis, Contribution, SweepPoint
 from fta.parts.models import Result
 from fta.parts.models.records import environments
 from hazardlog.core.display import badge
 from hazardlog.core.plots import Series, bar_chart, line_chart
 from hazardlog.core.svg import Svg
-from hazardlog.core.translation import say
 from hazardlog.core.units import format_scientific
 from hazardlog.hazards.display import VERDICT_TONES
 from hazardlog.hazards.models import Verdict
@@ -55,13 +53,6 @@ def rate_cell(result: Result | None) -> str:
     if result.rate is None:
         return verdict_badge(Verdict.CANNOT_BE_JUDGED)
     return f"{format_scientific(result.rate)} /h" if result.lines else badge(_("Not fitted"), "neutral")
-
-
-def model_name(model: mil217.Model | None) -> str:
-    """A part type comes with its group, since “Switching” or “Reed” alone could be many things."""
-    if isinstance(model, mil217.PartType):
-        return f"{say(mil217.PART_GROUPS[model.group])} › {say(model.label)}"
-    return say(model.label) if model else ""
 
 
 def basis_labels() -> dict[str, str]:

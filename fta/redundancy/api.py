@@ -9,7 +9,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.generics import get_object_or_404
 from rest_framework.response import Response
 
-from fta.redundancy.views import template_studies, written_out
+from fta.redundancy.services import template_studies, written_out
 from fta.studies.api import StudyAction
 from fta.studies.models import Study
 

@@ -151,6 +151,9 @@ class Reading:
                 self._read(section, rows[-1], prefix, f"{section.rows}[{len(rows) - 1}].")
         if rows:
             _put(sheet, section.rows, rows)
+        elif section.least_rows and section.cards and (numbers := row_numbers(section, self._cells)):
+            # A card does not look like a row, so its empty fields are marked instead.
+            self._read(section, {}, prefix_of(section, numbers[0]), f"{section.rows}[0].")
         elif section.least_rows:
             self.errors[section.rows] = Message("Fill in at least one row.")
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from fta.studies.reader import shown
-from fta.studies.result import FRACTION, PROBABILITY, Result, format_value
+from fta.studies.result import Result, format_value, suffix
 from fta.studies.running import run
 from hazardlog.core.messages import InputError, Message
 
@@ -56,18 +56,14 @@ def read_studies(content: bytes) -> list[Any]:
     return data if isinstance(data, list) else [data]
 
 
-def _unit(unit: str) -> str:
-    return "" if unit in (FRACTION, PROBABILITY) else unit
-
-
 def _with_unit(item: dict[str, Any]) -> str:
-    unit = "" if item["value"] is None else _unit(item["unit"])
+    unit = "" if item["value"] is None else suffix(item["unit"])
     return f"{format_value(item['value'], item['unit'])} {unit}".rstrip()
 
 
 def _table_lines(table: dict[str, Any]) -> Iterator[str]:
     columns = [
-        [f"{column['label']} ({column['unit']})" if _unit(column["unit"]) else column["label"]]
+        [f"{column['label']} ({column['unit']})" if suffix(column["unit"]) else column["label"]]
         + [format_value(value, column["unit"]) for value in column["values"][:ROWS_SHOWN]]
         for column in table["columns"]
     ]

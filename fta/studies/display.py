@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 from fta.studies import links
 from fta.studies.listing import listed, source_names
 from fta.studies.models import Study, StudyResult
-from fta.studies.result import FRACTION, PROBABILITY, Result, format_value
+from fta.studies.result import FRACTION, Result, format_value, suffix
 from hazardlog.core.display import badge
 from hazardlog.core.display import link as anchor
 from hazardlog.core.messages import Message
@@ -28,17 +28,13 @@ ROWS_PER_PAGE = 100
 _MOST_MARKERS = 15
 
 
-def _suffix(unit: str) -> str:
-    return "" if unit in (FRACTION, PROBABILITY) else unit
-
-
 def quantity(value: Any, unit: str = "") -> str:
     written = say(format_value(value, unit) if not isinstance(value, str) else value)
-    return written if value is None else f"{written} {_suffix(unit)}".rstrip()
+    return written if value is None else f"{written} {suffix(unit)}".rstrip()
 
 
 def heading(item: dict[str, Any]) -> str:
-    return f"{say(item['label'])} ({item['unit']})" if _suffix(item["unit"]) else say(item["label"])
+    return f"{say(item['label'])} ({item['unit']})" if suffix(item["unit"]) else say(item["label"])
 
 
 def _chart(plot: dict[str, Any], result: Result) -> Svg:
@@ -79,7 +75,7 @@ def table_page(
 
     def cell(column: dict[str, Any], row: int) -> str:
         value = column["values"][row]
-        text = quantity(value, "" if _suffix(column["unit"]) else column["unit"])
+        text = quantity(value, "" if suffix(column["unit"]) else column["unit"])
         return badge(text, tones[value]) if isinstance(value, Message) and value in tones else text
 
     return {

@@ -31,19 +31,15 @@ class Take(NamedTuple):
     stand_in: Any
 
 
-def _dangerous(offer: OfferedRate) -> float | None:
-    return None if offer.undetected is None or offer.detected is None else offer.undetected + offer.detected
-
-
 def _coverage(offer: OfferedRate) -> float | None:
     """λDD / (λDD + λDU), IEC 61508-2 Annex C."""
-    dangerous = _dangerous(offer)
+    dangerous = offer.dangerous
     return offer.detected / dangerous if dangerous and offer.detected is not None else None
 
 
 TAKES = {
     "rate": Take(Message("total failure rate"), PER_HOUR, lambda offer: offer.rate, 1e-9),
-    "dangerous": Take(Message("dangerous failure rate (λD)"), PER_HOUR, _dangerous, 1e-9),
+    "dangerous": Take(Message("dangerous failure rate (λD)"), PER_HOUR, lambda offer: offer.dangerous, 1e-9),
     "undetected": Take(Message("dangerous undetected rate (λDU)"), PER_HOUR, lambda offer: offer.undetected, 1e-9),
     "detected": Take(Message("dangerous detected rate (λDD)"), PER_HOUR, lambda offer: offer.detected, 1e-9),
     "coverage": Take(Message("diagnostic coverage"), FRACTION, _coverage, 0.5),

@@ -60,6 +60,10 @@ class Study(Cited, RateSource, HazardRateSource):
     def layout(self) -> Layout:
         return layout_of(self.type)
 
+    @property
+    def never_gives_a_rate(self) -> bool:
+        return self.type in (self.Type.COMPARISON, self.Type.COST)
+
     @classmethod
     def offered_rates(cls, ids: Collection[UUID]) -> dict[UUID, OfferedRate]:
         return {pk: stored.offer() for pk, stored in _summaries(ids).items()}

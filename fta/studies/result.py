@@ -56,6 +56,11 @@ def format_value(value: Any, unit: str = "") -> str:
     return f"{value:.{max(6, min(nines + 3, 15))}g}"
 
 
+def suffix(unit: str) -> str:
+    """What is written after a value. A fraction brings its own per cent sign."""
+    return "" if unit in (FRACTION, PROBABILITY) else unit
+
+
 def settled(value: float) -> float:
     """Drop rounding noise, so that 1e-6 × (1 − 0.9) is 1e-7 and does not slip under that limit."""
     return float(f"{value:.11e}")

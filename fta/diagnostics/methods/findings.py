@@ -60,6 +60,7 @@ def design_warnings(link: Link) -> Iterator[tuple[str, Message]]:
         for message in _signal_warnings(link, signal):
             yield signal.name, message
     used = {device.name for signal in link.signals for device in (signal.source, *signal.receivers)}
+    receiving = {device.name for signal in link.signals for device in signal.receivers}
     for device in link.devices:
         if device.name not in used:
             yield (
@@ -68,6 +69,12 @@ def design_warnings(link: Link) -> Iterator[tuple[str, Message]]:
             )
         elif device.heartbeat_timeout is None:
             yield device.name, Message("This device has no heartbeat between its host and its bus board.")
+        elif device.on_hung_host == "none" and device.name in receiving:
+            message = Message(
+                "As a receiver, its hung host counts as detected by the heartbeat, although its board does nothing "
+                "about it. Show elsewhere that this leads to a safe state."
+            )
+            yield device.name, message
         if device.status_bit is not None:
             buses = {link.supervisor_bus(r) for s in link.signals if s.source is device for r in s.receivers}
             gateway = link.gateway if buses - {device.bus} else None

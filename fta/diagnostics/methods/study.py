@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 from fta.diagnostics.methods import findings, trace
@@ -139,12 +140,20 @@ def _coverage(verdicts: list[Verdict], report: Report) -> float | Message:
         report.step("DC", "[λDD] / ([λDD] + [λDU])", values, Message("IEC 61508-2, Annex C"), FRACTION)
         return uncovered
     cause = Message("Every fault has a rate of zero, so there is no coverage to weigh.")
-    if missing := [f"{v.element} ({v.fault})" for v in verdicts if v.rate is None]:
-        cause = Message(
-            "Coverage cannot be judged, because these faults have no rate: {faults}.", faults=listed(missing)
-        )
+    if missing := _without_rate(verdicts):
+        faults = reduce(lambda first, rest: Message("{first}; {rest}", first=first, rest=rest), missing)
+        cause = Message("Coverage cannot be judged, because these faults have no rate: {faults}.", faults=faults)
     report.warn(cause)
     return cause
+
+
+def _without_rate(verdicts: list[Verdict]) -> list[Message]:
+    """Each kind of fault by the name that the form gives it, with the devices or signals that lack its rate."""
+    return [
+        Message("{fault} ({elements})", fault=fault.label, elements=listed(elements, 5))
+        for key, fault in FAULTS.items()
+        if (elements := [v.element for v in verdicts if v.fault == key and v.rate is None])
+    ]
 
 
 def _path(detection: Detection) -> Message:

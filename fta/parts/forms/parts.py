@@ -10,14 +10,16 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fta.parts import mil217
-from fta.parts.display import model_name
 from fta.parts.forms.inputs import InputsForm, typed_inputs, types_by_quality_table
 from fta.parts.methods.rating import RateData
 from fta.parts.models import LibraryPart, Part, Rated
+from fta.parts.models.fields import CelsiusField, model_name
+from fta.parts.models.records import environments
 from fta.parts.services import library
 from hazardlog.core.changes import Change
-from hazardlog.core.forms import ChangeForm, RecordForm
+from hazardlog.core.forms import ChangeForm, PageForm, RecordForm
 from hazardlog.core.models import User
+from hazardlog.core.models.fields import NumberInput
 from hazardlog.core.translation import say
 from hazardlog.hazards.forms.preview import PreviewsVerdicts
 
@@ -173,6 +175,15 @@ class ConfirmTypesForm(PreviewsVerdicts):
         for key in self.cleaned_data["selected"]:
             change.update(self.parts[key], type_confirmed=True)
         return len(self.cleaned_data["selected"])
+
+
+class TrialForm(PageForm):
+    """A library part is in no assembly, so its prediction is shown under conditions of the reader's choice."""
+
+    usual = {"environment": "GF", "ambient": "40"}
+
+    environment = forms.ChoiceField(label=_("Environment"), choices=environments)
+    ambient = NumberInput(kind=CelsiusField(), label=_("Ambient temperature (°C)"))
 
 
 class CopyLibraryForm(ChangeForm):

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.db import models
+from django.utils.text import capfirst
 
 from fta.parts import mil217
 from hazardlog.core.models import NumberField
@@ -21,13 +22,41 @@ class CelsiusField(NumberField):
         return f"{self.typed(value)} °C"
 
 
+def model_name(model: mil217.Model | None) -> str:
+    """A part type comes with its group, since “Switching” or “Reed” alone could be many things."""
+    if isinstance(model, mil217.PartType):
+        return f"{say(mil217.PART_GROUPS[model.group])} › {say(model.label)}"
+    return say(model.label) if model else ""
+
+
+class ModelKeyField(models.CharField):
+    """The key of a part type or a family. It is a plain `CharField` in the database and in migrations."""
+
+    def itemised(self, old: State, new: State) -> Iterator[tuple[Any, str, str]]:
+        """For the history: its name in place of its key."""
+        known = mil217.part_types() if self.name == "part_type" else mil217.FAMILIES
+        was, now = (model_name(known.get(key)) or key for key in (old.get(self.name, ""), new.get(self.name, "")))
+        yield capfirst(self.verbose_name), was, now
+
+    def deconstruct(self) -> Any:
+        name, _path, args, options = super().deconstruct()
+        return name, "django.db.models.CharField", args, options
+
+
 def _input_text(state: State, name: str) -> tuple[str, str]:
-    """An input's label and value. A use of a library part does not name its model, and shows them as stored."""
+    """An input's label and value. A use of a library part does not name its model, so each is given in words only
+    if all the models that it could belong to agree."""
     model = mil217.part_types().get(state.get("part_type", "")) or mil217.FAMILIES.get(state.get("family", ""))
-    item, value = model and model.by_name.get(name), state.get("inputs", {}).get(name)
-    if not item:
-        return name, "" if value is None else str(value)
-    return say(item.label), "" if value is None else say(item.show(value))
+    value = state.get("inputs", {}).get(name)
+    possible = [model] if model else [*mil217.FAMILIES.values(), *mil217.part_types().values()]
+    items = [item for one in possible if (item := one.by_name.get(name)) and _may_hold(item, value)]
+    labels = {say(item.label) for item in items}
+    texts = {""} if value is None else {say(item.show(value)) for item in items}
+    return labels.pop() if len(labels) == 1 else name, texts.pop() if len(texts) == 1 else str(value)
+
+
+def _may_hold(item: mil217.Input, value: Any) -> bool:
+    return not isinstance(value, str) or any(choice.key == value for choice in item.choices)
 
 
 class InputsField(models.JSONField):

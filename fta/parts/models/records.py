@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from fta.parts import mil217
 from fta.parts.methods import fmeca, rating
 from fta.parts.methods.conditions import Conditions
-from fta.parts.models.fields import CelsiusField, InputsField
+from fta.parts.models.fields import CelsiusField, InputsField, ModelKeyField
 from fta.sources import OfferedRate, RateSource
 from hazardlog.core.batches import batches
 from hazardlog.core.messages import Message
@@ -138,8 +138,8 @@ class Rated(Cited):
         choices=Used,
         help_text=_("The one that counts in totals and fault trees. The others stand beside it for comparison."),
     )
-    part_type = models.CharField(_("part type"), max_length=300, blank=True)
-    family = models.CharField(_("family"), max_length=300, blank=True)
+    part_type = ModelKeyField(_("part type"), max_length=300, blank=True)
+    family = ModelKeyField(_("family"), max_length=300, blank=True)
     inputs = InputsField(_("inputs"), default=dict, blank=True)
     type_confirmed = models.BooleanField(
         _("part type confirmed"), default=True, help_text=_("Until it is, the predicted rate is not used.")

@@ -5,6 +5,7 @@ from django import template
 from fta.parts import display
 from fta.parts.analyses import Analysis, Contribution
 from fta.parts.models import Assembly
+from fta.parts.models.fields import model_name
 from fta.parts.models.records import environments
 from fta.parts.workings import rates_behind
 from hazardlog.core.units import format_exact
@@ -17,7 +18,7 @@ register.filter("near_one", display.near_one_text)
 register.filter("coverage", display.coverage_text)
 register.filter("verdict_badge", display.verdict_badge)
 register.filter("rate_cell", display.rate_cell)
-register.filter("model_name", display.model_name)
+register.filter("model_name", model_name)
 register.filter("rates_behind", rates_behind)
 
 

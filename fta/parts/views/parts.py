@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 from uuid import UUID
 
-from django import forms
 from django.db import models
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -13,20 +12,17 @@ from django.urls import URLPattern, path
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from fta.parts.display import model_name
 from fta.parts.filters import PartFilter
 from fta.parts.forms import parts as part_forms
 from fta.parts.forms.modes import CopyModesForm
+from fta.parts.forms.parts import TrialForm
 from fta.parts.models import Assembly, FailureMode, LibraryPart, Part
-from fta.parts.models.fields import CelsiusField
-from fta.parts.models.records import environments
+from fta.parts.models.fields import model_name
 from fta.parts.services.library import copyable
 from fta.parts.views.base import BASIS, PART_NAME, QUANTITY, RATE, REF, RESPONDS, RatePages, address, result_of
 from fta.parts.workings import rates_behind, side_by_side
 from hazardlog.core.access import ProjectRequest, require_role
-from hazardlog.core.forms import PageForm
 from hazardlog.core.models import EDITORS, Project
-from hazardlog.core.models.fields import NumberInput
 from hazardlog.core.tables import Column, table
 from hazardlog.core.views import Pages, form_page, posted
 
@@ -98,15 +94,6 @@ class PartPages(RatePages[Part]):
         return form_page(request, form, title, record.get_absolute_url(), intro=intro)
 
 
-class TrialForm(PageForm):
-    """A library part is in no assembly, so its prediction is shown under conditions of the reader's choice."""
-
-    usual = {"environment": "GF", "ambient": "40"}
-
-    environment = forms.ChoiceField(label=_("Environment"), choices=environments)
-    ambient = NumberInput(kind=CelsiusField(), label=_("Ambient temperature (°C)"))
-
-
 class LibraryPages(Pages[LibraryPart]):
     model, form = LibraryPart, part_forms.LibraryPartForm
     columns = (
@@ -128,10 +115,14 @@ class LibraryPages(Pages[LibraryPart]):
     def urls(self) -> list[URLPattern]:
         return [*super().urls(), path("library-parts/copy/", self.copy, name="library-part-copy")]
 
+    def list_context(self, request: ProjectRequest) -> dict[str, Any]:
+        return {"plural": _("Parts library")}
+
     def detail_context(self, request: ProjectRequest, record: LibraryPart) -> dict[str, Any]:
         trial = TrialForm(TrialForm.usual | request.GET.dict())
         uses = Part.objects.live().filter(library_part=record).select_related("result", "assembly")
         return {
+            "plural": _("Parts library"),
             "trial": trial,
             "rates": side_by_side(record.data, **trial.cleaned_data) if trial.is_valid() else [],
             "table": table(request, uses, (REF, PART_NAME, Column("assembly"), QUANTITY, RATE)),

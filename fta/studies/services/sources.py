@@ -126,7 +126,7 @@ class Sources:
             warnings.append(message)
             # The equations of IEC 61508-6 know dangerous failures only. A Markov model may mean either.
             return longest if study.type == Study.Type.VOTING else value
-        dangerous = TAKES["dangerous"].of(offer)
+        dangerous = offer.dangerous
         if path.endswith("lambda_s") and dangerous and value > ((offer.rate or 0) - dangerous) * (1 + 1e-9):
             warnings.append(
                 Message(

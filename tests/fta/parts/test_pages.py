@@ -209,3 +209,15 @@ def test_queries_do_not_grow_with_the_rows(write, site, records):
                 client.get(url)
             counts[-1].append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_the_history_names_a_part_type_and_the_inputs_of_a_use(make, write, site, board):
+    shared = make(LibraryPart, name="Pull-up", **RESISTOR)
+    counted = make(Part, assembly=board, name="S1", part_type="sw_toggle")
+    with write() as change:
+        change.update(counted, part_type="", family="fuse")
+        use = change.create(Part, assembly=board, library_part=shared, inputs={"power": 0.02, "style": "RN"})
+    history = site().get(counted.url("history")).text
+    assert ("Switches › Toggle" in history, "Fuse" in history, "sw_toggle" in history) == (True, True, False)
+    history = site().get(use.url("history")).text
+    assert all(text in history for text in ("Power dissipated", "0.02 W", "Style", "RN: Film"))

@@ -114,7 +114,7 @@ def test_a_devices_fault_counts_once_and_must_be_seen_for_all_its_signals():
 def test_a_missing_rate_is_not_zero():
     result = calculate(link(default_rates={**RATES, "wrong": None}))
     assert result["coverage"] is result["chain"]["mean_rate"] is None
-    assert "Pressure (wrong)" in result["chain"]["mean_rate_cause"]
+    assert "Wrong data (Pressure)" in result["chain"]["mean_rate_cause"]
     assert calculate(link(signal={"rates": {"wrong": 0}}))["chain"]["mean_rate"] == 6e-9
 
 
@@ -158,3 +158,10 @@ def test_impossible_links(study, field):
     with pytest.raises(InputError) as caught:
         calculate(study)
     assert caught.value.field == field
+
+
+def test_a_receiver_whose_board_does_nothing_about_a_hung_host_is_flagged():
+    study = link()
+    study["devices"][1]["on_hung_host"] = "none"
+    [warning] = calculate(study)["warnings"]
+    assert warning.startswith("Cab: As a receiver, its hung host counts as detected")
