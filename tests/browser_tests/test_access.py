@@ -54,3 +54,14 @@ def test_the_api_reference_works_and_loads_nothing_from_elsewhere(transactional_
     page.get_by_role("button", name="Execute").click()
     expect(page.locator(".live-responses-table")).to_contain_text('"engineer"')
     assert all(url.startswith((live_server.url, "data:", "blob:")) for url in asked)
+
+
+def test_the_top_bar_is_one_line_on_a_projector(transactional_db, project, write, open_page):
+    with write("manager") as change:
+        change.update(project, name="Resignalling of the northern main line, stage two")
+    page = open_page("engineer")
+    page.set_viewport_size({"width": 1024, "height": 768})
+    page.goto(project.get_absolute_url())
+    boxes = [item.bounding_box() for item in page.locator(".bar > *").all()]
+    assert max(box["y"] for box in boxes) < min(box["y"] + box["height"] for box in boxes)
+    assert serious_faults(page) == []

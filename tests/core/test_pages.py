@@ -132,3 +132,10 @@ def test_the_audit_trail_filters_by_person_record_and_date(site, write, make, ha
         0,
         0,
     ]
+
+
+def test_an_extra_fields_history_names_the_kind_in_words(site, project):
+    client = site("manager")
+    submit(client, "/p/line/extra-fields/new/", applies_to="hazard", name="Area", type="text")
+    history = client.get(ExtraField.objects.get(project=project).url("history")).content.decode()
+    assert "Applies to:</span> Hazards<" in history

@@ -1,11 +1,20 @@
 """What a project can add to any record: comments and fields of its own."""
 
+from typing import TYPE_CHECKING
+
+from django.apps import apps
 from django.db import models
 from django.urls import reverse
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from hazardlog.core.models.index import IndexEntry
 from hazardlog.core.models.records import Record, slug_of
+
+if TYPE_CHECKING:
+    _CharField = models.CharField[str, str]
+else:
+    _CharField = models.CharField
 
 
 class Comment(Record):
@@ -39,6 +48,12 @@ class Extensible(models.Model):
         abstract = True
 
 
+class KindField(_CharField):
+    def shown(self, value: str) -> str:
+        names = (model._meta.verbose_name_plural for model in apps.get_models() if vars(model).get("kind") == value)
+        return capfirst(str(next(names, value)))
+
+
 class ExtraField(Record):
     kind = "extra-field"
     route = "extra-fields"
@@ -49,7 +64,7 @@ class ExtraField(Record):
         DATE = "date", _("Date")
         CHOICE = "choice", _("One of a list")
 
-    applies_to = models.CharField(_("applies to"), max_length=40)
+    applies_to = KindField(_("applies to"), max_length=40)
     name = models.CharField(_("name"), max_length=200)
     key = models.CharField(
         _("key"), max_length=220, blank=True, help_text=_("Its name in the API. Leave empty to make it from the name.")

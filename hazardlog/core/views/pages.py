@@ -143,7 +143,8 @@ class Pages(Generic[R]):
 
     def detail(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
         record = self.get(request, pk)
-        context = self._context(request) | {"record": record} | self.detail_context(request, record)
+        context = self._context(request) | {"record": record, "retire_button": self.retire_words(record)[1]}
+        context |= self.detail_context(request, record)
         return render(request, self.templates("detail"), context)
 
     def new(self, request: ProjectRequest) -> HttpResponse:
@@ -172,16 +173,20 @@ class Pages(Generic[R]):
         require_role(request, rules_for(self.model).writers)
         return record
 
+    def retire_words(self, record: R) -> tuple[str, str]:
+        """The page's title and its button."""
+        return (_("Unlink {record}"), _("Unlink")) if isinstance(record, Link) else (_("Retire {record}"), _("Retire"))
+
     def retire(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
         record = self.to_write(request, pk)
-        is_link = isinstance(record, Link)
+        title, button = self.retire_words(record)
         return form_page(
             request,
             self.retire_form(*posted(request), project=request.project, record=record),
-            (_("Unlink {record}") if is_link else _("Retire {record}")).format(record=record),
+            title.format(record=record),
             record.get_absolute_url(),
             templates=["core/retire.html"],
-            button=_("Unlink") if is_link else _("Retire"),
+            button=button,
             family=relations.family(record)[1:] if request.method == "GET" else [],
         )
 

@@ -61,6 +61,9 @@ class MemberPages(Pages[Member]):
     def queryset(self, request: ProjectRequest) -> models.QuerySet[Member]:
         return super().queryset(request).select_related("user")
 
+    def retire_words(self, record: Member) -> tuple[str, str]:
+        return str(_("Remove {record} from the project")), str(_("Remove from the project"))
+
     def retire(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
         response = super().retire(request, pk)
         left = response.status_code == 302 and request.project.role_of(request.user) is None
