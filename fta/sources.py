@@ -37,6 +37,8 @@ class OfferedRate:
     valid_for: float | None = None
     #: The figure is higher early in that mission, so its mean is too low for a shorter one too.
     falling: bool = False
+    #: λS, of a source with a complete FMECA. Studies take it for the safe failure fraction.
+    safe: float | None = None
 
     @property
     def dangerous(self) -> float | None:
