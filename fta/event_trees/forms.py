@@ -19,7 +19,7 @@ from hazardlog.core.messages import InputError
 from hazardlog.core.models import Project
 from hazardlog.core.rules import kinds_of
 from hazardlog.core.state import state_at
-from hazardlog.hazards.models import Accident, HazardRateSource
+from hazardlog.hazards.models import Accident, Hazard, HazardRateSource
 
 SAFE = "safe"
 
@@ -40,6 +40,11 @@ def _if_works(project: Project) -> forms.ChoiceField:
 class EventTreeForm(RecordForm[EventTree]):
     model = EventTree
     show = ("hazard", "ref", "title", "frequency", "data_source", "mission_time", "description")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not Hazard.objects.of(self.project).exists() and "hazard" in self.fields:
+            self.fields["hazard"].help_text = _("The project has no hazard yet. Add one to the hazard log first.")
 
 
 class BarrierForm(RecordForm[Barrier]):

@@ -21,7 +21,10 @@ from hazardlog.core.messages import InputError
 from hazardlog.core.models import FractionField
 from hazardlog.core.rules import Rules, kinds_of, register
 from hazardlog.core.state import State, snapshot, state_fields
+from hazardlog.core.units import format_exact
 
+#: As for a link of a study. Far above any count of items, and far from overflowing a rate.
+MOST_FACTOR = 1e9
 _REQUIRED = {"tested": ("test_interval",), "weibull": ("scale", "shape")}
 _OF_A_SOURCE = ("takes", "factor")
 _FIGURES = ("law", "source", *_OF_A_SOURCE, "rate", "probability", "dangerous_fraction", "coverage", "distribution")
@@ -51,6 +54,8 @@ def _check_source(change: Change, event: BasicEvent, edited: Collection[str]) ->
         if getattr(event, name) not in (None, "") and name in edited:
             raise refuse(name, _("The figure comes from {source}. Clear one of the two.").format(source=event.source))
     event.rate, event.probability, event.data_source = None, None, ""
+    if (event.factor or 1) > MOST_FACTOR:
+        raise refuse("factor", _("Enter at most {most}.").format(most=format_exact(MOST_FACTOR)))
     if event.takes in ("dangerous", "undetected") and event.detected == BasicEvent.Detected.REPAIRED:
         raise refuse("detected", _("To count detected failures apart, take the source's λDU and λDD."))
     offer = offers_of([event.source])[event.source.pk]

@@ -52,6 +52,7 @@ def test_a_share_of_the_undetected_rate_is_warned_of(make, write, factor, warned
     ("values", "field"),
     [
         ({"factor": 0}, "factor"),
+        ({"factor": 1e308}, "factor"),
         ({"factor": 2, "source": None, "rate": 1e-6}, "factor"),
         ({"takes": "rate", "law": "fixed"}, "takes"),
         ({"takes": "dangerous", "coverage": 0.9}, "coverage"),

@@ -17,8 +17,9 @@ const spotOf = (place) => ({ key: place.id, ref: place.ref, query: { node: place
 
 function showUnsaved() {
   const refs = [...new Set([...unsaved.values()].map((spot) => spot.ref))];
+  const names = [...unsaved.values()].map((spot) => (spot.isNew ? spot.element.querySelector("h3").textContent : spot.ref));
   part("unsaved").hidden = !refs.length;
-  part("unsaved").textContent = word("unsaved", { names: refs.join(", ") });
+  part("unsaved").textContent = word("unsaved", { names: names.join(", ") });
   mark("unsaved", (place) => refs.includes(place.ref));
 }
 
