@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.db import models
-from django.utils.text import capfirst
 
 from fta.parts import mil217
 from hazardlog.core.models import NumberField
@@ -30,17 +29,11 @@ def model_name(model: mil217.Model | None) -> str:
 
 
 class ModelKeyField(models.CharField):
-    """The key of a part type or a family. It is a plain `CharField` in the database and in migrations."""
+    """The key of a part type or a family."""
 
-    def itemised(self, old: State, new: State) -> Iterator[tuple[Any, str, str]]:
-        """For the history: its name in place of its key."""
+    def shown(self, value: str) -> str:
         known = mil217.part_types() if self.name == "part_type" else mil217.FAMILIES
-        was, now = (model_name(known.get(key)) or key for key in (old.get(self.name, ""), new.get(self.name, "")))
-        yield capfirst(self.verbose_name), was, now
-
-    def deconstruct(self) -> Any:
-        name, _path, args, options = super().deconstruct()
-        return name, "django.db.models.CharField", args, options
+        return model_name(known.get(value)) or value
 
 
 def _input_text(state: State, name: str) -> tuple[str, str]:

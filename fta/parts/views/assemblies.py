@@ -16,13 +16,14 @@ from fta.parts.analyses import Analysis
 from fta.parts.forms.assemblies import AssemblyForm, HorizonForm, SweepForm
 from fta.parts.models import Assembly, Part
 from fta.parts.structure import Structure
-from fta.parts.views.base import BASIS, PART_NAME, QUANTITY, RATE, REF, RESPONDS, RatePages, address
+from fta.parts.views.base import BASIS, PART_NAME, QUANTITY, RATE, REF, RatePages, address
 from fta.parts.views.fmeca import ModeGrid
 from hazardlog.core.access import ProjectRequest
 from hazardlog.core.tables import Column, table
 
 PARETO_BARS = 15
-PART_COLUMNS = (REF, PART_NAME, Column("designators"), QUANTITY, BASIS, RESPONDS, RATE)
+#: No more than fit beside the totals at 1024 px, where a further column would cut off the exponent of the rate.
+PART_COLUMNS = (REF, PART_NAME, Column("designators"), QUANTITY, BASIS, RATE)
 
 
 def _outline(structure: Structure, top: UUID | None) -> list[tuple[str, Assembly, Any]]:

@@ -34,6 +34,7 @@ def test_an_undetected_fault_becomes_one_hazard(study, site):
     assert (hazard.origin_links.get().source_id, hazard.cause_links.count()) == (study.pk, 1)
     assert "taken up already, in H01" in again.text
     assert client.get(hazard.get_absolute_url()).status_code == 200
+    assert "Wrong data: Pressure" in client.get(study.url("history")).text
 
 
 def test_only_editors_raise_hazards_and_only_of_undetected_faults(study, api, site, make):
