@@ -8,7 +8,7 @@ from typing import Any
 from django.core.exceptions import NON_FIELD_ERRORS, PermissionDenied, ValidationError
 from django.utils.translation import gettext as _
 from drf_spectacular.authentication import TokenScheme
-from rest_framework import authentication, exceptions, pagination
+from rest_framework import authentication, exceptions, metadata, pagination
 from rest_framework.response import Response
 
 from hazardlog.core.errors import Conflict, by_field
@@ -36,6 +36,16 @@ class Pagination(pagination.PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 1000
+
+
+class Metadata(metadata.SimpleMetadata):
+    """The answer to OPTIONS."""
+
+    def determine_actions(self, request: Any, view: Any) -> dict[str, Any]:
+        """An endpoint whose actions each read their own body has no one form to describe. The schema has them all."""
+        if "POST" not in view.allowed_methods or view.serializer_class is None:
+            return {}
+        return {"POST": self.get_serializer_info(view.get_serializer())}
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:

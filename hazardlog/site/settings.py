@@ -156,6 +156,7 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "hazardlog.core.api_policy.Pagination",
+    "DEFAULT_METADATA_CLASS": "hazardlog.core.api_policy.Metadata",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "hazardlog.core.api_policy.handle_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",

@@ -119,3 +119,15 @@ def test_within_a_baseline_every_member_is_a_viewer(line):
                     right = visit.status < 400 if "v" in route.readers else _refused(route, visit) or to_today
                 _report(faults, route, method, who, visit, "" if right and not visit.changed else "not as for a viewer")
     assert not faults, "\n".join(faults)
+
+
+def test_every_endpoint_answers_options_and_only_to_members(line):
+    faults = []
+    for route in routes(API):
+        for who in "mo":
+            visit = line.ask(who, "OPTIONS", route)
+            # The project's own endpoint describes itself, and names no project.
+            right = visit.status == 404 if who == "o" and route.path else visit.status == 200
+            quiet = not visit.changed and "Ourword" not in visit.text
+            _report(faults, route, "OPTIONS", who, visit, "" if right and quiet else "a wrong answer")
+    assert not faults, "\n".join(faults)
