@@ -6,9 +6,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from hazardlog.core.changes import Change
+from hazardlog.core.display import moment
 from hazardlog.core.forms import ChangeForm, RecordForm
 from hazardlog.core.forms.records import PersonInput
 from hazardlog.core.models import Member, User
@@ -110,6 +112,12 @@ class EndForm(StepForm):
         widget=forms.DateTimeInput({"type": "datetime-local"}),
         help_text=_("Only if that was earlier. Edits made after this time are left out of the minutes."),
     )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # The server's time zone need not be the room's.
+        clock = _("On this site's clock it is now {time}.").format(time=moment(timezone.now()))
+        self.fields["at"].help_text = f"{self.fields['at'].help_text} {clock}"
 
 
 class ResolveForm(StepForm):

@@ -124,7 +124,7 @@ def _fields(pk: str, net: _Net, past: Past) -> list[FieldLine]:
     labels: Any = {target: past.name(target) for side in (old, new) for target in pointers(model, side).values()}
     return [
         FieldLine(label=change.label, old="" if net.created else change.old, new=change.new)
-        for change in field_changes(model, old, new, labels)
+        for change in field_changes(model, old, new, labels | past.extra_labels)
         if change.name not in unsaid
     ]
 

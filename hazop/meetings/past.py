@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 from django.db import models
 from django.utils.text import Truncator, capfirst
 
 from hazardlog.core.batches import batches
+from hazardlog.core.display import holds_id
+from hazardlog.core.history import extra_labels_of
 from hazardlog.core.index import LABEL_LENGTH
 from hazardlog.core.models import AuditEntry, Record
 from hazardlog.core.rules import record_models
@@ -20,11 +23,7 @@ NAMING_DEPTH = 3
 
 def pointers(model: type[Record], state: State) -> dict[str, str]:
     """The ids of the records that a state points at, by field."""
-    return {
-        name: state[name]
-        for name, field in state_fields(model).items()
-        if isinstance(field, models.ForeignKey) and isinstance(field.target_field, models.UUIDField) and state.get(name)
-    }
+    return {name: state[name] for name, field in state_fields(model).items() if holds_id(field) and state.get(name)}
 
 
 class Past:
@@ -34,6 +33,11 @@ class Past:
         self.trail = trail
         self.records: dict[str, tuple[type[Record], State]] = {}
         self._labels: dict[str, str] = {}
+
+    @cached_property
+    def extra_labels(self) -> dict[str, str]:
+        """The present names of the project's extra fields."""
+        return extra_labels_of(self.trail.order_by().values_list("project", flat=True)[:1].get())
 
     def note(self, entry: AuditEntry) -> State:
         """Take the entry as its record's last."""

@@ -79,7 +79,7 @@ def test_any_kind_of_record_and_extra_fields(make, write, start, hazard):
         change.update(hazard, extra={"depot": "North"})
         change.create(Comment, subject=hazard.pk, text="Ask the operator")
     changed, comment = minutes_of(meeting)["changes"]
-    assert fields(changed) == [("depot", "", "North")]
+    assert fields(changed) == [("Depot", "", "North")]
     assert (comment["noun"], comment["name"], comment["within"]) == ("Comment", "Ask the operator", str(hazard))
 
 
