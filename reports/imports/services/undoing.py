@@ -22,6 +22,7 @@ from hazardlog.hazards.services.matrix import change_matrix
 from reports.imports.models import LastImported, Upload
 from reports.imports.planning.draft import nested
 from reports.imports.planning.scoring import blank_recoding, scored_kinds
+from reports.imports.services.collector import collecting_seldom
 
 
 @dataclass
@@ -78,6 +79,7 @@ def _targets(record: Record) -> Iterator[tuple[str, UUID]]:
             yield name, target
 
 
+@collecting_seldom()
 def plan_undo(upload: Upload) -> Undo:
     plan = Undo(Chain.objects.get(project=upload.project_id).head)
     made: dict[UUID, Record] = {}
@@ -179,6 +181,7 @@ def _carry_out(change: Change, plan: Undo) -> None:
         change_matrix(change, matrix.version, snapshot(matrix) | values, blank_recoding(matrix.table()))
 
 
+@collecting_seldom()
 def undo(upload: Upload, user: User, reason: str = "", leave_edited: bool = False) -> Undo:
     """Refused if anything has been edited since, unless `leave_edited` says to undo only the rest."""
     plan = plan_undo(upload) if upload.change_id else None

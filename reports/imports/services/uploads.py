@@ -23,6 +23,7 @@ from reports.imports.models import LastImported, SavedMapping, Upload
 from reports.imports.planning import make_plan
 from reports.imports.plans import Plan, Source
 from reports.imports.reporting import COUNTS, Report, placed, report_of
+from reports.imports.services.collector import collecting_seldom
 from reports.imports.services.writing import carry_out
 from reports.reading.cells import fold, tidy
 
@@ -48,6 +49,7 @@ def _basis(upload: Upload, role: Role) -> str:
     return digest([head, upload.options, saved, list(done), role, get_language(), hazardlog.__version__])
 
 
+@collecting_seldom()
 def plan_for(upload: Upload, role: Role) -> Plan:
     """Also leaves the plan's report on the upload, unsaved."""
     upload.report_basis = _basis(upload, role)
@@ -117,6 +119,7 @@ def check_ready(report: Report) -> None:
         raise refuse("", _("Answer this first:"), *(placed(question, question["text"]) for question in waiting[:10]))
 
 
+@collecting_seldom()
 def apply(
     upload: Upload,
     user: User,
