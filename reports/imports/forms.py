@@ -23,6 +23,10 @@ ENCODINGS = {
     "cp949": "CP949 (한국어)",
     "cp1252": "Windows-1252",
     "cp1250": "Windows-1250",
+    "cp1251": "Windows-1251",
+    "cp1253": "Windows-1253",
+    "cp932": "Shift JIS (CP932)",
+    "gbk": "GBK",
     "cp850": "CP850 (DOS)",
     "mac-roman": "Mac Roman",
 }

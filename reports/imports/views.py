@@ -37,7 +37,7 @@ OUTCOMES = {
     "changed": (gettext_lazy("Changed"), "info"),
     "unchanged": (gettext_lazy("Unchanged"), "neutral"),
     "skipped": (gettext_lazy("Skipped"), "neutral"),
-    "warned": (gettext_lazy("Warnings"), "warn"),
+    "warned": (gettext_lazy("Rows with warnings"), "warn"),
 }
 
 
@@ -139,7 +139,7 @@ def _account(request: ProjectRequest, report: Report) -> dict[str, Any]:
         else:
             general.append(warning)
     counts = {name: report.get(name) for name in OUTCOMES}
-    counts |= {"skipped": len(report["skipped_rows"]), "warned": len(report["warnings"]) - len(general)}
+    counts |= {"skipped": len(report["skipped_rows"]), "warned": sum(bool(row["warnings"]) for row in rows)}
     if (show := request.GET.get("show", "")) in OUTCOMES:
         rows = [row for row in rows if row["outcome"] == show or (show == "warned" and row["warnings"])]
     page = Paginator(rows, PAGE).get_page(request.GET.get("page"))

@@ -36,7 +36,9 @@ def is_pha(layout: Layout, lines: Sequence[Line]) -> bool:
 
 
 def _sil(text: str) -> str | None:
-    return found[1] if (found := re.fullmatch(r"(?:sil)?([1-4])", squash(text))) and len(text) < 8 else None
+    """`<SIL 1` and `2?` name no level. A program that holds the column as decimals writes `2.0` or `2.00E+00`."""
+    found = re.fullmatch(r"(?:sil[ _:-]*)?([1-4])(?:[.,]0*)?(?:e\+?0+)?", fold(text))
+    return found[1] if found else None
 
 
 def _measure_type(text: str) -> str | None:

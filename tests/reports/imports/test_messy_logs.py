@@ -4,6 +4,7 @@ import datetime
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import SimpleUploadedFile
 from openpyxl.styles import Font
 
 from hazardlog.hazards.models import Action, Hazard, Measure, PhaSheet, RiskMatrix
@@ -211,3 +212,17 @@ def test_a_table_of_revisions_below_the_log_is_not_read(bring):
 def test_a_rewording_is_not_a_new_meaning(bring, title, warned):
     bring("ID|Hazard\n1|Barrier lifts too early")
     assert ("means a different hazard" in bring(f"ID|Hazard\n1|{title}")["said"]) == warned
+
+
+def test_a_sil_is_taken_only_where_the_cell_names_one(bring):
+    written = {"2.0": 2, "3,0": 3, "4.00E+00": 4, "SIL-1": 1, "<SIL 1": None, "2?": None, "-2": None, "2.5": None}
+    report = bring("Hazard ID|Hazard|SIL\n" + "\n".join(f"H{n}|Fault {n}|{text}" for n, text in enumerate(written)))
+    assert [hazards()[f"H{n}"].sil for n in range(len(written))] == list(written.values())
+    assert extras(hazards()["H4"]) == {"SIL (as written)": "<SIL 1"}
+    assert report["said"].count("is not understood") == 4
+
+
+@pytest.mark.parametrize(("encoding", "title"), [("gbk", "道岔转换"), ("cp932", "信号故障"), ("cp1251", "Отказ реле")])
+def test_the_page_offers_the_code_pages_that_cannot_be_guessed(site, encoding, title):
+    file = SimpleUploadedFile("log.csv", f"Hazard ID,Hazard\nH1,{title}\n".encode(encoding))
+    assert title in site().post("/p/line/imports/", {"file": file, "encoding": encoding}, follow=True).text
