@@ -54,8 +54,8 @@ class HazardFilter(RecordFilter):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.matrix = matrix_of(self.project)
-        classes = [("", "---------"), *((c.code, str(c)) for c in self.matrix.classes), (UNSCORED, _("Not scored"))]
-        elements = [("", "---------"), *((e.pk, str(e)) for e in SystemElement.objects.of(self.project))]
+        classes = [("", _("All")), *((c.code, str(c)) for c in self.matrix.classes), (UNSCORED, _("Not scored"))]
+        elements = [("", _("All")), *((e.pk, str(e)) for e in SystemElement.objects.of(self.project))]
         for name, choices in (("risk_class", classes), ("residual_risk_class", classes), ("element", elements)):
             self.filters[name].extra["widget"] = forms.Select(choices=choices)
         self.filters["retired"] = self.filters.pop("retired")

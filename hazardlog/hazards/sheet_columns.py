@@ -16,7 +16,8 @@ from hazardlog.hazards.models import Action
 from hazardlog.hazards.services.reuse import existing
 
 _TYPED = re.compile(r"([DESWP])\s?:\s*(\S.*)", re.IGNORECASE)
-_OWNED = re.compile(r"(?P<title>.+) @(?P<owner>\S.*?)??\s*(?P<due>(?<![^ @])\d{4}-\d\d?-\d\d?)?")
+_OWNED = re.compile(r"(?P<title>.+) @(?P<owner>\S.*?)??\s*(?P<due>(?<![^ @])\d{1,4}(?:[-./] ?\d{1,4}){2}\.?)?")
+_YEAR_FIRST = re.compile(r"(\d{4})\D+(\d\d?)\D+(\d\d?)\.?")
 
 
 def risk_columns(matrix: Matrix, group: str, stem: str = "", on: str = "") -> list[Column]:
@@ -78,7 +79,13 @@ class Actions(Listed):
 
     def parse(self, text: str) -> dict[str, Any]:
         owned = _OWNED.fullmatch(text.strip())
-        return owned.groupdict("") if owned else {"title": text, "owner": "", "due": ""}
+        if owned is None:
+            return {"title": text, "owner": "", "due": ""}
+        values = owned.groupdict("")
+        # A date in any other order goes on as it is, to be refused: it must not pass for part of the owner's name.
+        if day := _YEAR_FIRST.fullmatch(values["due"]):
+            values["due"] = "{}-{:0>2}-{:0>2}".format(*day.groups())
+        return values
 
     def tone(self, record: Any) -> str:
         return "" if record.status == Action.State.OPEN else "closed"

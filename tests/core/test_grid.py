@@ -67,6 +67,7 @@ def test_an_edit_may_follow_ones_own_before_the_server_has_spelt_it(scribe, row)
         ("title", "a\x00b", "null or broken"),
         ("causes", "\ud800", "null or broken"),
         ("actions", "Check @me 2026-02-30", "invalid date"),
+        ("actions", "Check @me 01/02/2026", "YYYY-MM-DD"),
         ("vanished", "text", "no longer has this column"),
     ],
 )

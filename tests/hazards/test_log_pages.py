@@ -10,9 +10,9 @@ from django.test.utils import CaptureQueriesContext
 from hazardlog.core.models import User
 from hazardlog.core.verification import verify
 from hazardlog.hazards import models
-from hazardlog.hazards.models import Action, Evidence, Hazard, Measure
+from hazardlog.hazards.models import Action, Evidence, Hazard, Measure, RiskMatrix
 from hazardlog.hazards.services.evidence import file_path
-from tests.pages import submit
+from tests.pages import fields_of, submit
 
 
 def listed(client, query):
@@ -130,3 +130,41 @@ def test_query_counts_do_not_grow_with_rows(site, api, write, make):
     few = counts()
     add_rows()
     assert counts() == few
+
+
+def test_nobody_is_shown_to_have_accepted_a_risk_without_a_name(site, make):
+    hazard = make(Hazard, title="Doors open", residual_severity="C", residual_frequency="4")
+    assert submit(site(), hazard.url("accept")).context["form"].errors.keys() == {"accepted_by"}
+    for name, risk in (("Duty holder", "4C III"), ("", "")):
+        submit(site(), hazard.url("accept"), accepted_by=name)
+        hazard.refresh_from_db()
+        assert (hazard.accepted_by, hazard.accepted_risk) == (name, risk)
+
+
+def test_a_link_is_evidence_enough_without_a_title(site, project):
+    new = f"{project.get_absolute_url()}evidence/new/"
+    assert submit(site(), new).context["form"].errors == {"address": ["Give a link or choose a file."]}
+    submit(site(), new, address="https://docs.example/test-1")
+    assert Evidence.objects.get().title == "https://docs.example/test-1"
+
+
+def test_an_action_is_marked_done_from_its_page(site, make):
+    action = make(Action, title="Measure the distance", owner="Signalling")
+    done = f"{action.url('edit')}?status=done"
+    assert done in site().get(action.get_absolute_url()).text
+    assert done not in site("viewer").get(action.get_absolute_url()).text
+    submit(site(), done, outcome="It is 420 m")
+    action.refresh_from_db()
+    assert (action.status, action.outcome, action.owner) == ("done", "It is 420 m", "Signalling")
+
+
+def test_the_matrixs_history_is_in_words(site, project):
+    edit = f"{project.get_absolute_url()}matrix/edit/"
+    preview = submit(site("manager"), edit, **{"cell-2-1": "0", "severities-0-description": "Many deaths"})
+    site("manager").post(edit, fields_of(preview) | {"apply": preview.context["fingerprint"]})
+    changed, created = site().get(RiskMatrix.objects.get().url("history")).context["steps"]
+    assert [(change.label, change.old, change.new) for change in changed.changes] == [
+        ("Severities, A", "Catastrophic", "Catastrophic; Many deaths"),
+        ("Classes at frequency 3", "A: I, B: II, C: III, D: III", "A: I, B: I, C: III, D: III"),
+    ]
+    assert not any("{" in change.new for change in created.changes)

@@ -57,3 +57,9 @@ def test_a_hazard_from_the_log_can_join_and_leave_the_sheet(scribe, make):
     assert scribe.do("add", uuid4(), cells={"title": "H01"})["outcome"] == "refused"
     scribe.do("remove", row)
     assert (scribe.rows(), Hazard.objects.live().count()) == ([], 1)
+
+
+@pytest.mark.parametrize("date", ["2026. 3. 1.", "2026/03/01", "2026.03.01"])
+def test_a_due_date_never_passes_for_part_of_the_owners_name(scribe, date):
+    row = scribe.add(title="Wrong mode")
+    assert scribe.type(row, "actions", f"Ask @Signalling {date}") == "A01 Ask @Signalling 2026-03-01"

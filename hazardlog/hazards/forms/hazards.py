@@ -68,6 +68,11 @@ class AcceptForm(HazardForm):
     show = ("accepted_by", "accepted_on", "principle", "argument")
     with_extra = False
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # Emptying the name is how an acceptance is withdrawn.
+        self.fields["accepted_by"].required = not self.initial.get("accepted_by")
+
     def save(self, change: Change) -> Hazard:
         assert self.record is not None
         return services.accept_residual_risk(change, self.record, self.cleaned_data["version"], **self.edited())
@@ -104,6 +109,7 @@ class BulkForm(HazardForm):
         super().__init__(*args, **kwargs)
         self.selected = selected
         self.fields["measure"] = forms.CharField(label=_("Add a measure"), widget=record_input(Measure.kind))
+        self.fields["cancellation"].widget = forms.TextInput()
         for name, field in list(self.fields.items()):
             field.required = False
             self.fields[f"set_{name}"] = forms.BooleanField(label=field.label, required=False)

@@ -11,14 +11,11 @@ from django.utils.translation import gettext_lazy as _
 from hazardlog.core.changes import Change
 from hazardlog.core.forms import ChangeForm
 from hazardlog.core.hashing import digest
-from hazardlog.hazards.matrix import COLOURS, MAX_LEVELS, TOLERABILITIES, Level
+from hazardlog.hazards.matrix import MAX_LEVELS, Level
 from hazardlog.hazards.models import RiskMatrix
+from hazardlog.hazards.models.matrix import COLOUR_LABELS, TOLERABILITY_LABELS
 from hazardlog.hazards.services.matrix import change_matrix, levels_in_use, same_level
 
-TOLERABILITY_LABELS = dict(
-    zip(TOLERABILITIES, [_("Intolerable"), _("Undesirable"), _("Tolerable"), _("Negligible")], strict=True)
-)
-COLOUR_LABELS = dict(zip(COLOURS, [_("Red"), _("Orange"), _("Yellow"), _("Green"), _("Blue"), _("Grey")], strict=True))
 PARTS = {
     "frequencies": ("code", "label", "description"),
     "severities": ("code", "label", "description"),

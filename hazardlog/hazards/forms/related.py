@@ -82,9 +82,11 @@ class EvidenceForm(RecordForm[Evidence]):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["title"].required = False
         if self.record:
             del self.fields["file"], self.fields["measure"]
+        else:
+            self.fields["title"].required = False
+            self.fields["title"].help_text = _("Leave empty to use the file's name or the link.")
 
     def save(self, change: Change) -> Evidence:
         if self.record:

@@ -66,7 +66,9 @@ def add_evidence(change: Change, upload: UploadedFile | None = None, **values: A
             message = _("The file is larger than the limit of {limit} MB. Give a link to it instead.")
             raise refuse("file", message.format(limit=MAX_FILE_BYTES // 2**20))
         values |= {"file_name": upload.name, "file_size": upload.size, "sha256": store(upload.chunks())}
-        values["title"] = values.get("title") or upload.name
+    values["title"] = values.get("title") or values.get("file_name") or values.get("address")
+    if not values["title"]:
+        raise refuse("address", _("Give a link or choose a file."))
     return change.create(Evidence, **values)
 
 

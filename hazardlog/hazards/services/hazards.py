@@ -105,7 +105,8 @@ class SystemElementRules(Rules[SystemElement]):
 def accept_residual_risk(change: Change, hazard: Hazard, version: int, **values: object) -> Hazard:
     """Record who accepts the residual risk as it stood at that version."""
     change.require_unchanged(hazard, version)
-    return change.update(hazard, version, accepted_risk=residual_risk(hazard, matrix_in(change)), **values)
+    risk = residual_risk(hazard, matrix_in(change)) if values.get("accepted_by", hazard.accepted_by) else ""
+    return change.update(hazard, version, accepted_risk=risk, **values)
 
 
 def merge(change: Change, duplicate: Hazard, version: int, survivor: Hazard) -> Hazard:

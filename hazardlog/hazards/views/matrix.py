@@ -11,9 +11,10 @@ from django.urls import URLPattern, path, reverse
 from hazardlog.core.access import ProjectRequest
 from hazardlog.core.state import snapshot
 from hazardlog.core.views import Pages, posted, saved
-from hazardlog.hazards.forms.matrix import TOLERABILITY_LABELS, MatrixForm, as_form_data
+from hazardlog.hazards.forms.matrix import MatrixForm, as_form_data
 from hazardlog.hazards.matrix import presets
 from hazardlog.hazards.models import RiskMatrix
+from hazardlog.hazards.models.matrix import TOLERABILITY_LABELS
 from hazardlog.hazards.services.matrix import matrix_record, reclassify
 
 

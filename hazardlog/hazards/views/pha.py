@@ -2,16 +2,11 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from hazardlog.core.forms import RecordForm
 from hazardlog.core.grid import SheetPages
 from hazardlog.core.tables import Column
+from hazardlog.hazards.forms.pha import PhaSheetForm
 from hazardlog.hazards.models import PhaSheet
 from hazardlog.hazards.pha_grid import PhaGrid
-
-
-class PhaSheetForm(RecordForm[PhaSheet]):
-    model = PhaSheet
-    show = ("name", "system_number", "date", "time_spent", "stage", "hazard_prefix", "team")
 
 
 class PhaSheetPages(SheetPages[PhaSheet]):

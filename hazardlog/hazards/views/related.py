@@ -130,6 +130,16 @@ class ActionPages(Pages[records.Action]):
     def queryset(self, request: ProjectRequest) -> models.QuerySet[records.Action]:
         return super().queryset(request).select_related("subject")
 
+    def edit(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
+        """With `?status=done`, the form opens on that status and asks for the outcome."""
+        if request.method != "GET" or request.GET.get("status") != records.Action.State.DONE:
+            return super().edit(request, pk)
+        action = self.to_write(request, pk)
+        form = forms.ActionForm(project=request.project, record=action)
+        form.initial["status"] = records.Action.State.DONE
+        form.fields["outcome"].required = form.fields["outcome"].widget.attrs["autofocus"] = True
+        return form_page(request, form, _("Edit {record}").format(record=action), action.get_absolute_url())
+
 
 class EvidencePages(Pages[records.Evidence]):
     model, form = records.Evidence, forms.EvidenceForm
