@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from fta.studies import links
 from fta.studies.cells import Reading, applies, cells_of, link_in, prefix_of, row_numbers
 from fta.studies.command import MAX_BYTES, read_studies
-from fta.studies.layout import RATES, Condition, Entry, Section, Sheet, layout_of
+from fta.studies.layout import SCALED, Condition, Entry, Section, Sheet, layout_of
 from fta.studies.listing import changes
 from fta.studies.merging import merged
 from fta.studies.models import Study
@@ -169,7 +169,7 @@ class StudyForm(PreviewsVerdicts, RecordForm[Study]):
 
     def takes(self) -> list[tuple[str, str, bool]]:
         """Each figure's key and label, and whether it may have a factor."""
-        return [(key, say(take.label), key in RATES) for key, take in links.TAKES.items()]
+        return [(key, say(take.label), key in SCALED) for key, take in links.TAKES.items()]
 
 
 class OpenFileForm(ChangeForm):

@@ -25,6 +25,8 @@ Moves = dict[str, str]
 YES_NO = {"true": _("Yes"), "false": _("No")}
 DRAWING = _("Drawing")
 RATES = ("rate", "dangerous", "undetected", "detected")
+#: The figures that may be multiplied by a factor.
+SCALED = (*RATES, "safe")
 
 
 class Holds(Enum):

@@ -42,6 +42,7 @@ TAKES = {
     "dangerous": Take(Message("dangerous failure rate (λD)"), PER_HOUR, lambda offer: offer.dangerous, 1e-9),
     "undetected": Take(Message("dangerous undetected rate (λDU)"), PER_HOUR, lambda offer: offer.undetected, 1e-9),
     "detected": Take(Message("dangerous detected rate (λDD)"), PER_HOUR, lambda offer: offer.detected, 1e-9),
+    "safe": Take(Message("safe failure rate (λS)"), PER_HOUR, lambda offer: offer.safe, 1e-9),
     "coverage": Take(Message("diagnostic coverage"), FRACTION, _coverage, 0.5),
     "mttr": Take(Message("mean time to repair"), HOURS, lambda offer: offer.mttr, 1.0),
     DIAGRAM: Take(Message("block diagram"), "", lambda offer: None, {"name": "Unit", "rate": 1e-6}),

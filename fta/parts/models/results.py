@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from django.db import models
 
-from fta.parts.methods.fmeca import DANGEROUS, Split
+from fta.parts.methods.fmeca import DANGEROUS, SAFE, Split
 from fta.parts.methods.rollup import Figures
 from fta.parts.models.records import Assembly, FailureMode, Part
 from fta.sources import OfferedRate
@@ -82,6 +83,7 @@ class Result(models.Model):
             rate=figures.rate if whole else None,
             undetected=figures.split.undetected if figures.split else None,
             detected=figures.split.detected if figures.split else None,
+            safe=figures.split.safe if figures.split and whole else None,
             mttr=figures.mttr,
             undetected_mttr=figures.undetected_mttr,
             detected_mttr=figures.detected_mttr,
@@ -116,7 +118,8 @@ class ModeResult(Result):
             return self._offer(figures, whole=False)
         if figures.split is None and figures.lines:
             return self._offer(Figures(cause=figures.split_cause))
-        return self._offer(Figures(rate=figures.rate, cause=figures.cause, mttr=figures.mttr, lines=figures.lines))
+        offer = self._offer(Figures(rate=figures.rate, cause=figures.cause, mttr=figures.mttr, lines=figures.lines))
+        return replace(offer, safe=offer.rate) if self.mode.classification == SAFE else offer
 
 
 class AssemblyResult(Result):

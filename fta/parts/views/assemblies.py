@@ -22,8 +22,8 @@ from hazardlog.core.access import ProjectRequest
 from hazardlog.core.tables import Column, table
 
 PARETO_BARS = 15
-#: No more than fit beside the totals at 1024 px, where a further column would cut off the exponent of the rate.
-PART_COLUMNS = (REF, PART_NAME, Column("designators"), QUANTITY, BASIS, RATE)
+#: The rate comes early: beside the totals, a narrow window cuts the last columns off.
+PART_COLUMNS = (REF, PART_NAME, QUANTITY, RATE, BASIS, Column("designators"))
 
 
 def _outline(structure: Structure, top: UUID | None) -> list[tuple[str, Assembly, Any]]:

@@ -51,6 +51,6 @@ def _responds(part: Part) -> Any:
 REF = Column("ref", link=True, css="ref")
 RATE = Column("rate", _("Rate"), lambda record: rate_cell(result_of(record)), sort=["result__rate"], css="num")
 QUANTITY = Column("quantity", css="num")
-BASIS = Column("basis", _("Rate from"), _basis, sort=["result__basis"], css="nowrap")
+BASIS = Column("basis", _("Rate from"), _basis, sort=["result__basis"])
 PART_NAME = Column("name", value=lambda part: part.label, link=True)
 RESPONDS = Column("responds", _("Responds to temperature"), _responds)

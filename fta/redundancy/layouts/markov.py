@@ -100,7 +100,7 @@ MARKOV = Layout(
             _("Parameters"),
             [
                 text("name", _("Name"), read=check_parameter_name, required=True),
-                Entry("value", _("Value"), required=True, takes=(*RATES, "coverage", "mttr")),
+                Entry("value", _("Value"), required=True, takes=(*RATES, "safe", "coverage", "mttr")),
             ],
             _("A number, a value with a unit (250 FIT, 99 %, 2 days) or an expression of other parameters (1 / mttr)."),
             _OWN,
@@ -124,7 +124,7 @@ MARKOV = Layout(
             [
                 text("from", _("From state"), required=True, suggests="states.name"),
                 text("to", _("To state"), required=True, suggests="states.name"),
-                Entry("rate", _("Transition rate"), unit=PER_HOUR, required=True, takes=RATES),
+                Entry("rate", _("Transition rate"), unit=PER_HOUR, required=True, takes=(*RATES, "safe")),
             ],
             _("A rate is a number or an expression, such as 2 * lambda * (1 - c). A repair is a transition back."),
             _OWN,

@@ -99,7 +99,7 @@ _SUBSYSTEM = [
         reader.rate,
         unit=PER_HOUR,
         help=_("For the safe failure fraction."),
-        takes=("rate",),
+        takes=("safe", "rate"),
     ),
     choice(
         "element_type",

@@ -9,7 +9,7 @@ from typing import Any
 
 from fta.sources import OfferedRate, RateSource
 from fta.studies import reader
-from fta.studies.layout import RATES, Sheet, filled
+from fta.studies.layout import SCALED, Sheet, filled
 from fta.studies.links import DIAGRAM, SOURCE, TAKES, Link, filled_in, links_in
 from fta.studies.listing import source_names
 from fta.studies.models import NOT_CALCULATED, Study, StudyResult
@@ -38,7 +38,7 @@ def check_links(project: Project, inputs: Sheet) -> None:
             link["take"], key = fields.need("take", reader.choice(TAKES)), fields.need(SOURCE, reader.text)
             if fields.maybe("factor", read_factor) is None:
                 link.pop("factor", None)
-            elif link["take"] not in RATES:
+            elif link["take"] not in SCALED:
                 raise InputError(Message("Only a rate can be multiplied by a factor."))
             if link["take"] == DIAGRAM and path != "channel":
                 raise _misplaced(link, path)
@@ -127,7 +127,8 @@ class Sources:
             # The equations of IEC 61508-6 know dangerous failures only. A Markov model may mean either.
             return longest if study.type == Study.Type.VOTING else value
         dangerous = offer.dangerous
-        if path.endswith("lambda_s") and dangerous and value > ((offer.rate or 0) - dangerous) * (1 + 1e-9):
+        from_total = path.endswith("lambda_s") and link["take"] == "rate"
+        if from_total and dangerous and value > ((offer.rate or 0) - dangerous) * (1 + 1e-9):
             warnings.append(
                 Message(
                     "λS includes failures that the FMECA of {record} classes as dangerous, so the SFF is too high.",
@@ -149,7 +150,7 @@ class Sources:
             cause, value, factor = offer.cause, take.of(offer), read_factor(link.get("factor", 1))
             value = None if value is None else settled(value * factor)
             warnings += [Message("{part}: {warning}", part=str(entry), warning=each) for each in offer.warnings]
-            if factor < 1 and link["take"] != "rate":
+            if factor < 1 and link["take"] not in ("rate", "safe"):
                 warnings.append(
                     Message(
                         "Only a share of the {figure} of {record} is counted, although all of it is dangerous.", **names

@@ -17,6 +17,8 @@ from hazardlog.core.verification import verify
 from hazardlog.hazards.models import Hazard, Standing
 from tests.fta.studies.stored import SINGLE, part, result_of, voting
 
+TAKEN = {"lambda_d": "dangerous", "lambda_s": "safe"}
+
 
 def close(value):
     return pytest.approx(value, rel=1e-6, abs=0)
@@ -181,3 +183,25 @@ def test_verify_finds_an_altered_result_and_touching_rebuilds_it(make, project):
     with changing(project, None) as change:
         change.touch(Study, [study.pk])
     assert verify(project).faults == []
+
+
+@pytest.mark.parametrize("factor", [1, 0.5, 2])
+def test_the_safe_failure_fraction_follows_an_fmeca(make, write, factor):
+    board = part(make, rate=1e-6, dangerous=0.4, coverage=0.9)
+    rates = {key: link_to(board.assembly, take, factor=factor) for key, take in TAKEN.items()}
+    study = voting(make, element_type="B", dc=link_to(board.assembly, "coverage"), **rates)
+    assert (result_of(study)["sff"], result_of(study)["sil_limit"]) == (close((600 + 360) / 1000), 2)
+    assert not any("λS" in warning for warning in result_of(study)["warnings"])
+    with write() as change:
+        change.update(FailureMode.objects.get(title="Stuck off"), classification="no_effect")
+    assert result_of(study)["sff"] == close(360 / 400)
+
+
+def test_only_a_safe_mode_or_a_complete_fmeca_gives_a_safe_rate(make):
+    part(make, rate=1e-6, dangerous=0.4)
+    stuck_on, stuck_off = FailureMode.objects.order_by("ref")
+    assert voting(make, lambda_s=link_to(stuck_off, "safe")).stored.taken == {"lambda_s": close(6e-7)}
+    for source in (stuck_on, part(make)):
+        assert "gives no safe failure rate" in voting(make, lambda_s=link_to(source, "safe")).stored.stopped_by
+    with pytest.raises(InputError, match="cannot take a record's safe failure rate"):
+        voting(make, lambda_d=link_to(stuck_off, "safe"))
