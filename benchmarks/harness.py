@@ -25,8 +25,10 @@ def start_site() -> None:
 
     django.setup()
     from hazardlog.site.management.base import prepare_database
+    from hazardlog.site.warming import warm_up
 
     prepare_database()
+    warm_up()
 
 
 def new_project(name: str) -> tuple[Any, Any, Any]:

@@ -120,6 +120,7 @@ tree-runs/{pk}/control/                         -     me
 event-trees/{pk}/                               meav  me
 event-trees/{pk}/drawing/                       meav  -
 event-trees/{pk}/add-barrier/                   me    me
+event-trees/{pk}/go-back/                       me    me
 event-trees/{pk}/calculate/                     -     me
 event-tree-branches/{pk}/detail/                meav  -
 event-tree-branches/{pk}/ask/                   me    me    =event-tree-branches:end
@@ -225,6 +226,8 @@ tree-runs/{pk}/                                 meav  -
 tree-runs/{pk}/cancel/                          -     me
 tree-runs/{pk}/restart/                         -     me
 event-trees/{pk}/result/                        meav  -
+event-trees/{pk}/states/                        meav  -
+event-trees/{pk}/go-back/                       -     me
 event-trees/{pk}/drawing/                       meav  -
 event-trees/{pk}/calculate/                     -     me
 event-tree-branches/{pk}/ask/                   -     me    =event-tree-branches:end

@@ -15,6 +15,7 @@ from hazardlog.core.services.accounts import setup_key
 from hazardlog.site.demo import load_demo, sign_in_table
 from hazardlog.site.management.base import DatabaseCommand, bad_input
 from hazardlog.site.management.supervisor import supervised_worker
+from hazardlog.site.warming import warm_up
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
 
@@ -48,8 +49,7 @@ class Command(DatabaseCommand):
         host, port = options["host"], options["port"]
         name = "127.0.0.1" if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
         accounts = load_demo() if options["demo"] else []
-        # Every page's code is loaded now, so that the first visitor does not wait for it.
-        first_account = reverse("first-account")
+        warm_up()
         server = self._listen(host, port)
         self._allow(host, name)
         address = f"http://{name}:{getattr(server, 'effective_port', None) or server.effective_listen[0][1]}"
@@ -62,7 +62,7 @@ class Command(DatabaseCommand):
         elif User.objects.exists():
             self.stdout.write("Sign in with your account.")
         else:
-            self.stdout.write(f"Make the first account at {address}{first_account}?key={setup_key()}")
+            self.stdout.write(f"Make the first account at {address}{reverse('first-account')}?key={setup_key()}")
         self.stdout.write("\nCtrl+C stops it.")
         self.stdout.flush()
         call_command("clearsessions")
