@@ -141,27 +141,21 @@ class BarrierPages(Pages[Barrier]):
     def urls(self) -> list[URLPattern]:
         return [url for url in super().urls() if url.name != "barrier-new"]
 
-    def retire(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
+    def _confirm(self, request: ProjectRequest, pk: UUID, form: Any, title: str, **context: Any) -> HttpResponse:
+        """It leads back to the tree, and says what becomes of the branches."""
         barrier = self.to_write(request, pk)
-        return form_page(
-            request,
-            forms.RemoveBarrierForm(*posted(request), project=request.project, record=barrier),
-            gettext("Retire {record}").format(record=barrier),
-            barrier.tree.get_absolute_url(),
-            intro=_("Without it, events go on as they do now when it fails. The sequences in which it works go too."),
-            button=_("Retire"),
-        )
+        bound = form(*posted(request), project=request.project, record=barrier)
+        return form_page(request, bound, title.format(record=barrier), barrier.tree.get_absolute_url(), **context)
+
+    def retire(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
+        intro = _("Without it, events go on as they do now when it fails. The sequences in which it works go too.")
+        title = gettext("Retire {record}")
+        return self._confirm(request, pk, forms.RemoveBarrierForm, title, intro=intro, button=_("Retire"))
 
     def restore(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
-        barrier = self.to_write(request, pk)
-        return form_page(
-            request,
-            self.restore_form(*posted(request), project=request.project, record=barrier),
-            gettext("Restore {record}").format(record=barrier),
-            barrier.tree.get_absolute_url(),
-            intro=_("No branch will ask it yet. To have it back with its branches, choose Undo on the tree's page."),
-            button=_("Restore"),
-        )
+        intro = _("No branch will ask it yet. To have it back with its branches, choose Undo on the tree's page.")
+        title = gettext("Restore {record}")
+        return self._confirm(request, pk, self.restore_form, title, intro=intro, button=_("Restore"))
 
 
 class BranchPages(Pages[Branch]):
@@ -184,7 +178,7 @@ class BranchPages(Pages[Branch]):
         return form_page(
             request,
             forms.AskForm(*posted(request), project=request.project, branch=branch, barrier=barrier),
-            gettext("Ask {barrier} on this branch").format(barrier=barrier),
+            gettext("Ask {barrier} on this branch").format(barrier=f"“{barrier}”"),
             branch.get_absolute_url(),
             intro=_("If it fails, events go on as they do on this branch now. If it works, a new sequence ends."),
         )
@@ -193,7 +187,7 @@ class BranchPages(Pages[Branch]):
         branch = self.to_write(request, pk)
         barrier = get_object_or_404(Barrier, pk=branch.asks_id)
         form = forms.StopAskingForm(*posted(request), project=request.project, branch=branch)
-        title = gettext("Stop asking {barrier} on this branch").format(barrier=barrier)
+        title = gettext("Stop asking {barrier} on this branch").format(barrier=f"“{barrier}”")
         return form_page(request, form, title, branch.get_absolute_url())
 
 

@@ -62,6 +62,12 @@ def rate_taken(event: BasicEvent) -> str:
     return event.get_takes_display() + (f" × {format_exact(event.factor)}" if event.factor else "")
 
 
+def figure_from(event: BasicEvent) -> str:
+    if event.source is None:
+        return event.data_source
+    return format_html('{} <span class="muted">{}</span>', link(event.source), rate_taken(event))
+
+
 def node_type(node: Gate | BasicEvent) -> str:
     if isinstance(node, BasicEvent):
         return node.get_law_display() if node.type == BasicEvent.Type.BASIC else node.get_type_display()

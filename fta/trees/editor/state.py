@@ -86,7 +86,8 @@ class TreeState:
         )
         if unfold in nodes:
             folds -= {unfold, *drawing.repeats(nodes, unfold)}
-        events = [ref for name in light for ref in refs_in(name, self.network.by_ref) if ref in nodes]
+        known = self.network.names_under(self.records[self.top].pk) if light else {}
+        events = [ref for name in light for ref in refs_in(name, known) if ref in nodes]
         houses = [ref for ref, node in nodes.items() if node.kind == "house" and self.records[ref].state]
         lit = occurring(nodes, [*events, *houses]) if events else set()
         folds -= leading_to(nodes, self.top, [*reveal, *events], folds)

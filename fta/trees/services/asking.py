@@ -59,6 +59,10 @@ class Subject:
         return inputs_of(self.network, current, self.within.mission_time if self.within else None)
 
     @cached_property
+    def names(self) -> dict[str, Any]:
+        return self.network.names_under(self.gate.pk)
+
+    @cached_property
     def target(self) -> Target | None:
         """The strictest target among the hazards that take their rate from here; rates before probabilities."""
         hazards = Hazard.objects.live().filter(rate_source__in=[self.record.pk, self.gate.pk])

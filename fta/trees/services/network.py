@@ -142,6 +142,11 @@ class Network:
         groups = {self.events[pk].group_id for pk in found & self.events.keys()}
         return found | {event.pk for group in groups if group for event in self.members[group]}
 
+    def names_under(self, gate: UUID) -> dict[str, Gate | BasicEvent | CommonCauseGroup]:
+        """What this gate's results can name. An event elsewhere may bear the name of one of its common causes."""
+        nodes = (self.nodes[pk] for pk in self.with_partners(self.below(gate)))
+        return {node.ref: node for node in nodes} | {group.ref: group for group in self.groups.values()}
+
     def data(self, event: BasicEvent, mission_time: float | None = None) -> EventData:
         return event_data(event, self.offers[event.source_id] if event.source_id else None, mission_time)
 

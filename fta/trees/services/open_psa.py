@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -61,7 +62,9 @@ class _Import:
 
     def ref(self, name: str) -> str:
         """Its own name where that is free. An upload never changes or joins what the project already holds."""
-        names = (name.strip() if number == 1 else f"{name.strip()[:54]}-{number}" for number in count(1))
+        # In results, `[A B]` is the common cause of the project's own A and B.
+        name = re.sub(r"^\[(.*)\]$", r"(\1)", name.strip())
+        names = (name if number == 1 else f"{name[:54]}-{number}" for number in count(1))
         ref = next(ref for ref in names if len(ref) <= 60 and index.fold(ref) not in self.taken)
         self.taken.add(index.fold(ref))
         return ref

@@ -5,6 +5,7 @@ from django import template
 from django.utils.html import format_html
 
 from fta.trees import display
+from fta.trees.models import BasicEvent
 from fta.trees.services.apportionment import subsystems_of
 from hazardlog.core.units import format_percent, format_scientific
 
@@ -17,6 +18,11 @@ register.filter("named", display.named)
 register.simple_tag(display.headline, name="headline")
 register.simple_tag(display.event_figure, name="event_figure")
 register.simple_tag(subsystems_of)
+
+
+@register.filter
+def before_factor(rate: float, event: BasicEvent) -> float:
+    return rate / (event.factor or 1)
 
 
 @register.filter

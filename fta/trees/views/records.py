@@ -128,7 +128,7 @@ class EventPages(Pages[BasicEvent]):
         Column("ref", link=True, css="ref"),
         Column("title", link=True),
         Column("law", _("Type"), display.node_type),
-        Column("source", value=lambda event: link(event.source) if event.source else event.data_source),
+        Column("source", value=display.figure_from),
         Column("dangerous_fraction", css="num"),
         Column("coverage", css="num"),
     ]

@@ -47,7 +47,7 @@ def _frame(subject: Subject, question: str) -> dict[str, Any]:
         "subject": subject,
         "question": question,
         "tabs": [(name, Run.Question(name).label) for name in FORMS],
-        "records": subject.network.by_ref,
+        "records": subject.names,
     }
 
 
@@ -80,7 +80,7 @@ def _answer_context(
             return {
                 "page": page,
                 "definitions": engine.IMPORTANCE_DEFINITIONS.values(),
-                "chart": charts.importance(answer, subject.network.by_ref),
+                "chart": charts.importance(answer, subject.names),
             }
         case "uncertainty":
             return {"chart": charts.histogram(answer), "percentiles": answer.percentiles.items()}

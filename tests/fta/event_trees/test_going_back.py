@@ -42,6 +42,13 @@ def test_the_page_shows_the_earlier_tree_and_brings_a_barrier_back_with_its_bran
         assert collisions(crossing) == pytest.approx(expected)
 
 
+def test_a_barrier_restored_by_itself_gets_no_credit_and_is_warned_of(crossing, site):
+    submit(site(), crossing.lights.url("retire"), reason="By mistake")
+    back_to = submit(site(), crossing.lights.url("restore")).url
+    assert "No branch asks BAR01." in site().get(back_to).text
+    assert collisions(crossing) == pytest.approx(1e-4 * 0.3)
+
+
 def test_an_edit_made_while_the_page_was_open_is_not_undone_unseen(crossing, site, write):
     client, first = site(), states_of(crossing.tree)[0].entry
     with write() as change:

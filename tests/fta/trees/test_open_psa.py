@@ -110,3 +110,23 @@ def test_the_reference_cases_keep_their_figures_when_stored(site):
         for measure in case.keys() & engine.MEASURES:
             expected = case[measure] and pytest.approx(case[measure], rel=1e-5, abs=0)
             assert getattr(top, measure) == expected, (name, measure)
+
+
+@pytest.fixture
+def grouped(small, write):
+    with write() as change:
+        set_members(change, change.create(CommonCauseGroup, title="Channels", factors=[0.1]), [small.b, small.c])
+    return small
+
+
+def test_an_uploaded_common_cause_does_not_take_the_name_that_results_give_to_one(grouped, site):
+    exported = site().get(grouped.tree.url("open-psa")).text
+    site().post("/p/line/fault-trees/upload/", {"files": files(exported), "mission_time": 8760})
+    assert BasicEvent.objects.get(title="Channels").ref == "(B C)"
+
+
+def test_an_event_of_another_tree_does_not_pass_for_a_common_cause_of_its_name(grouped, site, make):
+    other = make(BasicEvent, ref="[B C]", title="Of another tree")
+    assert other.title not in site().get(grouped.tree.url("results") + "?show=cut_sets").text
+    drawn = site().post(grouped.tree.url("editor-view"), {"light": ["[B C]"]}, "application/json").json()
+    assert drawn["lit"] == ["B", "C"]

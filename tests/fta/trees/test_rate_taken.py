@@ -71,7 +71,7 @@ def test_the_page_shows_the_factor_and_an_entered_rate_drops_it(make, site):
     made = make(BasicEvent, title="A", source=board.pk, takes="dangerous", factor=4)
     page = client.get(made.get_absolute_url()).text
     assert "λD × 4" in page
-    assert "4.000e-6 /h" in page
+    assert "1.000e-6 /h × 4 = <strong>4.000e-6 /h" in page
     client.post(made.url("edit"), form_data(client.get(made.url("edit")), source="", rate="1e-7", factor="5"))
     made.refresh_from_db()
     assert (made.rate, made.takes, made.factor) == (1e-7, "", None)
