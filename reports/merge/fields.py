@@ -9,6 +9,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from hazardlog.core.hashing import digest
+from hazardlog.core.index import label_key
 from hazardlog.core.messages import Message
 from hazardlog.core.state import State
 from hazardlog.hazards.models import Hazard
@@ -17,9 +18,10 @@ from reports.imports.plans import Difference, Item, Question
 from reports.merge.state import Line, Merge, Step
 from reports.merge.values import read_value, same
 from reports.reading.account import brief
-from reports.reading.cells import Number
-from reports.workbook.columns import Column, Extra, Field
+from reports.reading.cells import Number, tidy
+from reports.workbook.columns import Column, Extra, Field, Pointer
 from reports.workbook.manifest import comparable, mark_of
+from reports.workbook.records import Records
 from reports.workbook.registers.worksheets import Remark, Shared
 
 #: The rules of a part complete these.
@@ -99,7 +101,21 @@ def edit_of(merge: Merge, line: Line, column: Field, text: str) -> Edit | None:
         else:
             not_imported(merge, line, column, " ".join(error.messages))
         return None
-    return None if was and same(value, column.stored(was)) else Edit(line, column, holder["id"], was, value)
+    if not (was and same(value, column.stored(was))):
+        return Edit(line, column, holder["id"], was, value)
+    if type(column) is Pointer and value and _is_reworded(merge, records, value, text):
+        cause = Message(
+            "It still names {record}. Reword that record in its own row.", record=brief(records.name(value))
+        )
+        not_imported(merge, line, column, cause)
+    return None
+
+
+def _is_reworded(merge: Merge, records: Records, pk: str, text: str) -> bool:
+    """Whether words follow the reference that are not the record's name, here or in its own row of the file."""
+    rest = merge.citation(text, None)[1]
+    names = (records.named(pk)[2], merge.here.named(pk)[2], merge.labels.get(pk, ""), "")
+    return label_key(rest) not in {label_key(tidy(name)) for name in names}
 
 
 def _filled_in_by_itself(column: Field, holder: State) -> bool:

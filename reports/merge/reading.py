@@ -174,7 +174,9 @@ def _manifest(sheets: dict[str, Rows]) -> dict[str, Any] | None:
 
 
 def _marker(row: Row) -> str:
-    return next((t for t in row.cells.values() if t.startswith(manifest.ID_HEADING) or t == long_texts.MARKER), "")
+    """In any letter case, since people restyle a whole row of headings, the hidden one with it."""
+    texts = map(str.lower, row.cells.values())
+    return next((text for text in texts if text.startswith(manifest.ID_HEADING) or text == long_texts.MARKER), "")
 
 
 def _returned(sheets: dict[str, Rows]) -> Returned | None:
@@ -218,7 +220,7 @@ def _returned(sheets: dict[str, Rows]) -> Returned | None:
 
 def _rests(header: Row, rows: list[Row]) -> dict[str, str]:
     """A text that has lost a piece has no rest, so that it is reported and not cut."""
-    at = next(index for index, text in header.cells.items() if text == long_texts.MARKER)
+    at = next(index for index, text in header.cells.items() if text.lower() == long_texts.MARKER)
     pieces: dict[str, dict[str, str]] = {}
     for row in rows:
         pieces.setdefault(row.cells.get(at - 1, ""), {})[row.cells.get(at, "")] = row.cells.get(at + 2, "")

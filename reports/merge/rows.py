@@ -30,7 +30,7 @@ def _columns(merge: Merge, tab: Tab, register: Register) -> Iterator[tuple[int, 
     seen = set()
     for index in sorted({index for row in tab.rows for index in row.cells} | set(tab.header.cells)):
         heading = tab.header.cells.get(index, "")
-        column = "id" if heading.startswith(manifest.ID_HEADING) else known.get(fold_heading(heading))
+        column = "id" if heading.lower().startswith(manifest.ID_HEADING) else known.get(fold_heading(heading))
         if column and column not in seen:
             seen.add(column)
             yield index, column

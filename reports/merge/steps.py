@@ -10,6 +10,7 @@ from uuid import UUID
 
 from django.core.exceptions import PermissionDenied, ValidationError
 
+from hazardlog.core.batches import batches
 from hazardlog.core.changes import Change, changing
 from hazardlog.core.display import field_label
 from hazardlog.core.errors import by_field
@@ -24,6 +25,7 @@ from reports.imports.services.writing import carry_out
 from reports.merge.state import Merge, Step
 
 _REFUSALS = (ValidationError, InputError, PermissionDenied)
+_BATCHES, _LEAST_BATCH = 16, 20
 
 
 def _targets(step: Step) -> list[str]:
@@ -79,6 +81,20 @@ def _carry_out(merge: Merge, change: Change, steps: list[Step]) -> None:
         carry_out(change, plan, merge.source.name)
 
 
+def _write_alone(merge: Merge, change: Change, step: Step) -> None:
+    """Raises the rule's own refusal, not the one that `carry_out` wraps it in to name the row."""
+    if step.action == "create":
+        with change.attempt():
+            change.create(step.model, id=UUID(step.id), **_write(step).values)
+        return
+    try:
+        _carry_out(merge, change, [step])
+    except ValidationError as error:
+        if isinstance(error.__cause__, _REFUSALS):
+            raise error.__cause__ from None
+        raise
+
+
 class _Over(Exception):
     """Leaves the change before its results are worked out, and so undoes it."""
 
@@ -94,9 +110,8 @@ def _rehearsal(merge: Merge) -> Iterator[Change]:
         raise _Over
 
 
-def _causes(error: BaseException) -> dict[str, str]:
-    """By field. `carry_out` wraps a refusal in one that names the row."""
-    cause = error.__cause__ if isinstance(error.__cause__, _REFUSALS) else error
+def _causes(cause: BaseException) -> dict[str, str]:
+    """By field."""
     if isinstance(cause, ValidationError):
         return {name: " ".join(messages) for name, messages in by_field(cause).items()}
     return {cause.field: say(cause.message)} if isinstance(cause, InputError) else {"": str(cause)}
@@ -125,18 +140,30 @@ def _refused(merge: Merge, step: Step, error: BaseException) -> bool:
     return partly and bool(step.values)
 
 
+def _is_allowed(merge: Merge, change: Change, step: Step) -> bool:
+    """Write it alone, less whatever the rules refuse."""
+    while True:
+        try:
+            _write_alone(merge, change, step)
+        except _REFUSALS as error:
+            if not _refused(merge, step, error):
+                return False
+        else:
+            return True
+
+
 def _sifted(merge: Merge, change: Change, steps: list[Step]) -> Iterator[Step]:
-    """Those that the rules allow. Halving finds the others without giving up on writing in batches."""
-    try:
-        _carry_out(merge, change, steps)
-    except _REFUSALS as error:
-        if len(steps) > 1:
-            yield from _sifted(merge, change, steps[: len(steps) // 2])
-            yield from _sifted(merge, change, steps[len(steps) // 2 :])
-        elif _refused(merge, steps[0], error):
-            yield from _sifted(merge, change, steps)
-    else:
-        yield from steps
+    """Those that the rules allow. They are written in batches, and those of a refused batch one by one.
+
+    Each batch reads all the project's references, so their number must not grow with the file.
+    """
+    for batch in batches(steps, max(_LEAST_BATCH, len(steps) // _BATCHES)):
+        try:
+            _carry_out(merge, change, batch)
+        except _REFUSALS:
+            yield from (step for step in batch if _is_allowed(merge, change, step))
+        else:
+            yield from batch
 
 
 def _of_rows_that_stay(steps: list[Step]) -> list[Step]:

@@ -8,13 +8,15 @@ from dataclasses import dataclass, field
 
 MARKER = "long-texts"
 _FIRST, _LATER, _MOST_LINES = 600, 2400, 12
-_GOES_ON = re.compile(r" … \[→ [^\[\]]* #(\d+)\]\Z")
+_GOES_ON = re.compile(r" … \[→ [^\[\]]* #(\d+)\]")
 
 
 def pieces_of(text: str) -> Iterator[str]:
     """Each fits in a row. They are cut within a word, since programs trim the ends of a cell."""
     start, size = 0, _FIRST
     while start < len(text):
+        # Hangul and its like are twice as wide.
+        size //= 1 if text[start : start + size].isascii() else 2
         end = start + len("\n".join(text[start : start + size].split("\n")[:_MOST_LINES]))
         while end < len(text) and end - start < 16_000 and not text[end - 1 : end + 1].isalnum():
             end += 1
@@ -39,8 +41,8 @@ class LongTexts:
 
 
 def joined(text: str, rests: Mapping[str, str]) -> str | None:
-    """The whole text, or None if its rest is gone."""
-    found = _GOES_ON.search(text) if text.endswith("]") else None
+    """The whole text, or None if its rest is gone. What was typed after the mark follows the rest."""
+    *_earlier, found = None, *_GOES_ON.finditer(text)
     if found is None:
         return text
-    return text[: found.start()] + rests[found[1]] if found[1] in rests else None
+    return text[: found.start()] + rests[found[1]] + text[found.end() :] if found[1] in rests else None

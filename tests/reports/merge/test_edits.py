@@ -1,6 +1,7 @@
 """Edits to the rows that were exported."""
 
 import datetime
+from collections import Counter
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -10,6 +11,7 @@ from django.utils import translation
 from hazardlog.assurance.baselines.services import take_baseline
 from hazardlog.assurance.models import Stage
 from hazardlog.assurance.services import bases_of, sign
+from hazardlog.core import rules
 from hazardlog.core.messages import InputError
 from hazardlog.core.models import AuditEntry, Chain
 from hazardlog.hazards import models as log
@@ -306,3 +308,29 @@ def test_without_its_manifest_it_is_refused(book, back, damage):
     book.book["hazardlog"]["B1"] = damage
     with pytest.raises(InputError, match="missing or damaged"):
         back(book)
+
+
+@pytest.mark.parametrize(("text", "told"), [("ASM01 Power supply", True), ("ASM01", False), ("board", False)])
+def test_rewording_a_record_where_it_is_only_named_is_reported(w, book, back, text, told):
+    book["Parts"]["P01", "Assembly"] = text
+    report = back(book)
+    assert (not report["writes"], "It still names ASM01 Board." in report["said"]) == (True, told)
+
+
+def test_refused_rows_do_not_make_the_others_be_written_over_and_over(book, project, users, monkeypatch):
+    for number in range(128):
+        book["Hazard log"].add({"Hazard": f"New {number}", "THR (/h)": 0 if number % 16 == 15 else 1e-7})
+    tried = Counter()
+    monkeypatch.setattr(rules, "guards", [*rules.guards, lambda _change, record, _before: tried.update([record.pk])])
+    upload = services.receive(project, users["manager"], "manager", "log.xlsx", book.saved(), {})
+    assert (upload.counts["created"], len(upload.report["skipped_rows"])) == (120, 8)
+    assert max(tried.values()) == 2
+
+
+def test_headings_in_capitals_on_a_renamed_sheet(w, book, back):
+    table = book["Hazard log"]
+    table["H01", "Owner"] = "Operations"
+    for cell in table.sheet[table.top]:
+        cell.value = cell.value.upper()
+    table.sheet.title = "LOG"
+    assert (back(book)["said"], now(w.one).owner) == ("", "Operations")

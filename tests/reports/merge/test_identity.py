@@ -180,3 +180,13 @@ def test_a_long_text_can_be_edited_but_is_never_cut(w, project, write, back):
     rest.sheet.delete_rows(rest.sheet.max_row)
     report = back(book)
     assert not report["writes"] and "part of this long text is missing" in report["said"]
+
+
+def test_words_typed_at_the_end_of_a_long_texts_cell_go_to_the_end_of_the_text(w, project, write, back):
+    with write() as change:
+        change.update(w.one, description=LONG)
+    book = exported(project, layout={"hazards": None})
+    book["Hazard log"]["H01", "Description"] += " Agreed on 3 March."
+    back(book)
+    w.one.refresh_from_db()
+    assert (len(w.one.description), w.one.description[-19:]) == (len(LONG) + 19, " Agreed on 3 March.")
