@@ -198,3 +198,12 @@ def test_any_value_in_a_sound_chain_is_judged_and_never_raises(chain, project):
 
     forge()
     assert outcomes == {True, False}
+
+
+def test_an_archive_that_was_unpacked_and_packed_again_is_still_whole(files, checked):
+    again = {f"line/{name}": content for name, content in files.items()}
+    again |= {"line/.DS_Store": b"\0", "__MACOSX/line/._manifest.json": b"\0"}
+    assert checked(again)[0] == 0
+    status, said = checked(again | {"line/notes.txt": b"Slipped in"})
+    assert (status, "belongs to no record: 'notes.txt'" in said) == (1, True)
+    assert checked(again | {"trail.jsonl": b""})[0] == 2

@@ -6,6 +6,7 @@ import hashlib
 import json
 import math
 import os
+import re
 import struct
 import zipfile
 import zlib
@@ -18,6 +19,7 @@ from django.utils.translation import gettext as _
 from hazardlog.assurance.baselines.archive.format import EVIDENCE, FORMAT, MANIFEST, MB, VERSION, Limits, Unreadable
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, ValueError, RuntimeError)
+_LITTER = re.compile(r"\A__MACOSX/|(\A|/)\.DS_Store\Z")
 _MANIFEST_FIELDS = {"software_version": str, "length": int, "head": str, "results_hash": str}
 
 
@@ -52,6 +54,14 @@ def _within(size: int, limit: int, message: str) -> None:
         raise Unreadable(message.format(size=math.ceil(size / MB), limit=limit // MB))
 
 
+def _members(files: list[zipfile.ZipInfo]) -> dict[str, zipfile.ZipInfo]:
+    """By their names in the format. One that was unpacked and packed again has a folder on top, and a Mac's litter."""
+    own = [info for info in files if not _LITTER.search(info.filename)]
+    folder = own[0].filename.partition("/")[0] + "/" if own else ""
+    folder *= all(info.filename.startswith(folder) for info in own)
+    return {info.filename.removeprefix(folder): info for info in own}
+
+
 class Container:
     """Sizes are judged as the ZIP directory declares them, before unpacking: `zipfile` never gives more than that."""
 
@@ -62,16 +72,17 @@ class Container:
         except _DAMAGE as error:
             raise Unreadable(_("This is not a Hazardlog archive: it is not a ZIP file, or it is cut short.")) from error
         files = [info for info in self.zip.infolist() if not info.filename.endswith("/")]
-        self.names = {info.filename for info in files}
+        self._members = _members(files)
+        self.names = set(self._members)
         if MANIFEST not in self.names:
             raise Unreadable(_("This is not a Hazardlog archive: it has no manifest.json."))
         if len(files) > limits.files:
             raise Unreadable(_("The archive holds more than the limit of {limit} files.").format(limit=limits.files))
         unpacked = sum(info.file_size for info in files)
         _within(unpacked, limits.unpacked, _("The archive unpacks to {size} MB; the limit is {limit} MB."))
-        text = sum(info.file_size for info in files if not info.filename.startswith(EVIDENCE))
+        text = sum(info.file_size for name, info in self._members.items() if not name.startswith(EVIDENCE))
         _within(text, limits.text, _("Its records and results unpack to {size} MB; the limit is {limit} MB."))
-        if len(self.names) < len(files):
+        if len({info.filename for info in files}) < len(files):
             raise Unreadable(_("The archive holds two files of one name."))
         if any(info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for info in files):
             raise Unreadable(_("The archive is packed by a method other than Deflate."))
@@ -79,7 +90,7 @@ class Container:
     def chunks(self, name: str) -> Iterator[bytes]:
         if name not in self.names:
             raise Unreadable(_("The archive is damaged: {name} is missing.").format(name=name))
-        with reading(name), self.zip.open(name) as file:
+        with reading(name), self.zip.open(self._members[name]) as file:
             while chunk := file.read(MB):
                 yield chunk
 
