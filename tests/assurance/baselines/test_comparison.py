@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from fta.studies.links import link_to
 from fta.studies.models import Study
-from fta.trees.models import BasicEvent, CommonCauseGroup, FaultTree
+from fta.trees.models import BasicEvent, CommonCauseGroup, FaultTree, GateInput
 from fta.trees.services import add_input
 from hazardlog.assurance.baselines.comparison import compare
 from hazardlog.assurance.baselines.comparison.words import marked
@@ -150,3 +150,19 @@ def test_what_a_hazard_rests_on_today(chain, make, edit):
     assert {str(r.pk) for r in (chain.library, chain.rack, partner, measure)} <= reached.keys()
     assert not {str(r.pk) for r in (chain.lamp, other, comment)} & reached.keys()
     assert path_to(reached, str(chain.rack.pk))[-3:] == [str(r.pk) for r in (chain.relay, chain.board, chain.rack)]
+
+
+@pytest.mark.parametrize(("kind", "count"), [("imply", 2), ("or", 1)])
+def test_the_order_of_inputs_is_a_cause_only_where_it_has_a_meaning(chain, project, take, write, edit, kind, count):
+    edit(chain.tree.top, type=kind)
+    baseline = take()
+    with write() as change:
+        change.update(GateInput.objects.get(node=chain.event.pk), position=9)
+        change.update(chain.cable, rate=2e-7)
+    assert len(causes(project, baseline, chain.tree)) == count
+
+
+def test_a_factor_on_a_source_is_a_cause(chain, project, take, edit):
+    baseline = take()
+    edit(chain.event, factor=4)
+    assert causes(project, baseline, chain.hazard) == [("Relay welds", ["factor"])]

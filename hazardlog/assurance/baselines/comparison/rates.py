@@ -10,7 +10,7 @@ from django.db import models
 
 from fta.parts.models import Assembly, AssemblyResult, PartResult
 from fta.studies.models import Study, StudyResult
-from fta.trees.models import FaultTree, Gate, Run
+from fta.trees.models import FaultTree, Gate, GateInput, Run
 from fta.trees.questions import loads
 from hazardlog.assurance.baselines.comparison.contributions import Contribution, Terms, contributions
 from hazardlog.assurance.baselines.comparison.moments import Moment, Named
@@ -176,8 +176,10 @@ class _Tracer:
         self._contributions = cache(partial(contributions, Terms(old), Terms(new)))
 
     def _changed_input(self, pk: str) -> RecordDifference | None:
-        model = self.new.records[pk].model
-        found = difference(self.old, self.new, pk, _no_input(model))
+        model, state = self.new.records[pk].model, self.new.records[pk].state
+        # The first input of such a gate is its premise. For any other gate the order changes no figure.
+        ordered = model is GateInput and self.new.records[state["gate"]].state["type"] == Gate.Type.IMPLY
+        found = difference(self.old, self.new, pk, _no_input(model) - ({"position"} if ordered else set()))
         if found and not (self.old.live(pk) and self.new.live(pk)):
             # It is its coming or going that counts, and what it is part of is in its path.
             return RecordDifference(
