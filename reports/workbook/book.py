@@ -21,7 +21,7 @@ from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from hazardlog.core.messages import InputError, Message
-from reports.workbook.cells import Cell, Style, cell_xml, fits, width_of, writable
+from reports.workbook.cells import Cell, Style, bare, cell_xml, fits, width_of, writable
 from reports.workbook.long_texts import LongTexts
 
 # Excel's limits.
@@ -126,7 +126,9 @@ class Sheet:
                 value = value.value
             if value and isinstance(value, str):
                 if not fits(value):
-                    value = book.long_texts.keep(value, f"{self.name}!{place}")
+                    # The row's first cell still finds it after the sheet has been sorted.
+                    row_name = str(bare(values[0]) or "")[:60] if cells else ""
+                    value = book.long_texts.keep(value, f"{self.name}!{place}\n{row_name}".strip())
                 if style.wrap and width > 0:
                     needed = lines_in(value, width * 10 / style.size) * style.size * book.leading + 3
                     if needed > TALLEST:

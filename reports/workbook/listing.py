@@ -14,7 +14,7 @@ from reports.workbook.cells import AS_ENTERED, PERCENT, SCIENTIFIC, Style, bare,
 RATE = Style(SCIENTIFIC, align="right")
 ENTERED_RATE = Style(AS_ENTERED, align="right")
 FRACTION = Style(PERCENT, align="right")
-SHARE = Style("0.0%", align="right")
+SHARE = Style('[<0.0005]"< 0.1%"_ ;0.0%', align="right")
 NUMBER = Style(align="right")
 ROUNDED = Style("#,##0", align="right")
 REFERENCE = Style(bold=True)

@@ -17,14 +17,14 @@ from reports.pdf.printing import Block, Heading, Notice, Paragraph, Run, Table, 
 def _waiver(failure: Any) -> list[Run]:
     if waiver := failure.waiver:
         return lines(
-            Run(_("Waived"), "info"), waiver.justification, muted(f"{waiver.waived_by}, {moment(waiver.created_at)}")
+            Run(_("Waived"), "warn"), waiver.justification, muted(f"{waiver.waived_by}, {moment(waiver.created_at)}")
         )
-    return lines(Run(_("Waiver lapsed"), "warn"), muted(failure.lapsed.justification)) if failure.lapsed else []
+    return lines(Run(_("Waiver lapsed"), "bad"), muted(failure.lapsed.justification)) if failure.lapsed else []
 
 
 def checks(source: Source) -> Iterator[Block]:
     results = source.checks.results
-    yield Paragraph(_("A check shows that something is recorded. Whether it is adequate is for people to judge."))
+    yield Paragraph(_("A check says that something is recorded. Whether it is adequate is for people to judge."))
     rows = [
         (
             r.number,
@@ -46,7 +46,7 @@ def checks(source: Source) -> Iterator[Block]:
             *((f.subject, f.text, _waiver(f)) for f in result.waived),
         ]
         title = _("Check {number}: {title}").format(number=result.number, title=result.title)
-        yield from section(title, Table([_("Record"), _("What is wrong"), _("Waiver")], failures))
+        yield from section(title, Table([_("Record"), _("What is missing"), _("Waiver")], failures))
 
 
 def findings(source: Source) -> Iterator[Block]:

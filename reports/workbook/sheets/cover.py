@@ -37,9 +37,12 @@ def _long_texts(issue: Issue) -> None:
             Heading(_("Continues the cell")),
             Heading(_("Text"), Style(TEXT), least=140),
         ]
-        note = _("A cell holds at most 32,767 characters. Longer texts go on here, in order.")
+        note = _(
+            "A cell holds at most 32,767 characters. Longer texts go on here, in order. They are cut within a word, "
+            "so that no space is lost. You can edit the pieces, but delete none."
+        )
         sheet = listing(issue.book, kept.sheet_name, headings, [("", row) for row in kept.rows], notes=[note])
-        issue.lists(sheet, _("The rest of texts that are too long for one cell"), kept.count)
+        issue.lists(sheet, _("The rest of texts that are too long for one cell"), len(kept.rows))
 
 
 def _section(sheet: Sheet, title: str) -> None:

@@ -41,7 +41,8 @@ def _entries(issue: Issue, after: int) -> Iterator[Row]:
             if not (issue.covers(pk) or issue.covers(parent)):
                 continue
             name = " – ".join(records.name(str(end)) for end in ((parent, other) if kind in links else (pk,)))
-            start = [seq, at, user, actions[action], nouns[kind], name]
+            # A record with no name of its own goes by what it is part of.
+            start = [seq, at, user, actions[action], nouns[kind], name or (parent and records.name(str(parent)))]
             for change in [(c.label, c.old, c.new) for c in changed.get(seq, ())] or [("", "", "")]:
                 yield "", [*start, *change, reason, meeting and records.named(str(meeting))[1]]
 

@@ -1,4 +1,4 @@
-"""Fault trees: their results, cut sets and charts, and the gates and events that give them. Event trees too."""
+"""Fault trees: their results, cut sets and charts. Event trees too."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from fta import engine
 from fta.event_trees.models import EventTree
 from fta.event_trees.services.reading import sheets_of
-from fta.trees.display import node_type, refs_in
+from fta.trees.display import refs_in
 from fta.trees.models import FaultTree, Gate, Run
 from fta.trees.questions import loads
 from fta.trees.services import Network, summaries
@@ -29,7 +29,8 @@ from reports.workbook import charts
 from reports.workbook.book import SUBTITLE
 from reports.workbook.cells import Cell, Lines, writable
 from reports.workbook.issue import Issue
-from reports.workbook.listing import FRACTION, NUMBER, RATE, REFERENCE, SHARE, Heading, Row, listing
+from reports.workbook.listing import NUMBER, RATE, REFERENCE, SHARE, Heading, Row, listing
+from reports.workbook.sheets import tree_inputs
 
 MOST_CHARTED = 30
 _BARS = 8
@@ -49,7 +50,7 @@ def write(issue: Issue, about: str) -> None:
         _results(issue, about, subjects, found, cut_sets)
         _cut_sets(issue, network, subjects, cut_sets)
         _charts(issue, network, subjects, found, cut_sets)
-        _structure(issue, network, subjects)
+        tree_inputs.write(issue, network, subjects)
     _event_trees(issue)
 
 
@@ -119,7 +120,7 @@ def _cut_sets(issue: Issue, network: Network, subjects: list[Any], cut_sets: dic
             Heading(_("Rank"), NUMBER),
             Heading(_("Number of events"), NUMBER),
             Heading(_("Events that fail together")),
-            Heading(_("Rate (/h)"), RATE),
+            Heading(_("Mean intensity (/h)"), RATE),
             Heading(_("Share of the rate"), SHARE),
             Heading(_("Probability at the end"), RATE),
             Heading(_("Share of the probability"), SHARE),
@@ -165,51 +166,6 @@ def _charts(issue: Issue, network: Network, subjects: list[Any], found: Found, c
                 issue.lists(sheet, _("Each tree over its mission, and what contributes most"))
             sheet.add([Cell(writable(brief(str(subject), 140)), link=str(subject.pk))], SUBTITLE, 22)
             charts.place(sheet, drawn, "B")
-
-
-def _structure(issue: Issue, network: Network, subjects: list[Any]) -> None:
-    tops = {getattr(subject, "top_id", subject.pk) for subject in subjects}
-    used = tops.union(*(network.below(top) for top in tops))
-    trees: dict[Any, list[str]] = {}
-    for tree in network.trees.values():
-        trees.setdefault(tree.top_id, []).append(tree.ref)
-    gates: list[Row] = []
-    for gate in (gate for gate in network.gates.values() if gate.pk in used):
-        inputs = ", ".join(network.nodes[link.node_id].ref for link in network.links.get(gate.pk, ()))
-        top_of = ", ".join(trees.get(gate.pk, ()))
-        gates.append((str(gate.pk), [gate.ref, gate.title, node_type(gate), inputs, top_of, gate.independence]))
-    labels = (_("Title"), _("Type"), _("Inputs"), _("Top gate of"))
-    headings = [Heading(_("Reference"), REFERENCE), *map(Heading, labels)]
-    sheet = listing(issue.book, _("Gates"), [*headings, Heading(_("Independence argument"), optional=True)], gates)
-    issue.lists(sheet, _("The logic of the fault trees"), len(gates))
-    events: list[Row] = []
-    for event in (event for event in network.events.values() if event.pk in used):
-        data, source = network.data(event), str(event.source_id or "")
-        origin = Cell(issue.records.name(source), link=source) if source else event.data_source
-        kind = node_type(event) + (f": {_('Yes') if event.state else _('No')}" if event.type == "house" else "")
-        failure = getattr(data.item, "failure", None)
-        fixed = failure.probability if isinstance(failure, engine.Fixed) else None
-        rates = [data.total, event.dangerous_fraction, event.coverage, data.undetected, data.detected, fixed]
-        times = [event.repair_time, event.test_interval, event.scale, event.shape]
-        group = event.group_id and issue.records.name(str(event.group_id))
-        events.append((str(event.pk), [event.ref, event.title, kind, origin, *rates, *times, group, say(data.cause)]))
-    optional = [
-        (_("Dangerous fraction"), FRACTION),
-        (_("Diagnostic coverage"), FRACTION),
-        (_("Dangerous undetected, λDU (/h)"), RATE),
-        (_("Dangerous detected, λDD (/h)"), RATE),
-        (_("Probability"), RATE),
-        (_("Repair time (h)"), NUMBER),
-        (_("Proof test interval (h)"), NUMBER),
-        (_("Characteristic life (h)"), NUMBER),
-        (_("Shape"), NUMBER),
-    ]
-    headings = [
-        *(*headings[:3], Heading(_("Figure from")), Heading(_("Failure rate (/h)"), RATE)),
-        *(Heading(label, style, optional=True) for label, style in optional),
-        *(Heading(label, optional=True) for label in (_("Common cause"), _("Gaps and warnings"))),
-    ]
-    issue.lists(listing(issue.book, _("Basic events"), headings, events), _("The trees' input data"), len(events))
 
 
 def _event_trees(issue: Issue) -> None:

@@ -277,3 +277,10 @@ def test_the_database_is_let_go_before_typesetting(transactional_db, project, mo
         safety_report(project)
     assert held == [False]
     assert [query for query in found if "IMMEDIATE" in query["sql"] or "FOR UPDATE" in query["sql"]] == []
+
+
+def test_a_factor_on_a_source_is_printed_and_signed_for(world, signs, edit, printed):
+    signs(world.hazard, "prepared")
+    edit(world.event, factor=4)
+    paper = printed("events", "signatures")
+    assert paper.lacks("Rate taken from it", "λ × f × (1 − DC) = 4.000e-6 /h", "Multiplied by: – → 4", "Suspect") == []

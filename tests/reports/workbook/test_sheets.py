@@ -11,7 +11,7 @@ from django.test.utils import CaptureQueriesContext
 from fixtures.examples import ctc_ei, ssi_2oo3
 from fta.parts.models import Part
 from fta.studies.models import Study
-from fta.trees.models import BasicEvent
+from fta.trees.models import BasicEvent, CommonCauseGroup
 from hazardlog.assurance.baselines.services import take_baseline
 from hazardlog.assurance.models import Finding, Stage
 from hazardlog.assurance.services import bases_of, sign
@@ -139,3 +139,23 @@ def test_queries_do_not_grow_with_rows(w, project, write):
             add_deviation(change, w.study, "Request", "More", title="Twice", causes=[f"Cause {number}"], hazard=hazard)
             change.create(Part, assembly=w.board, name=f"Part {number}")
     assert count() == before
+
+
+def test_an_event_shows_its_factor_and_its_common_cause(w, project, write):
+    with write() as change:
+        group = change.create(CommonCauseGroup, title="One supply", factors=[0.05])
+        change.update(BasicEvent.objects.get(), takes="rate", factor=6, group=group)
+        change.create(BasicEvent, title="In no tree", rate=2e-6, group=group)
+    book = exported(project)
+    [event], [row] = book["Basic events"].rows, book["Common-cause groups"].rows
+    assert (event["Rate taken from it"], event["Multiplied by"]) == ("Its total failure rate", 6)
+    assert event["Failure rate (/h)"] == pytest.approx(2e-6)
+    assert (row["Members"], row["Model"], row["Factors"]) == ("BE01, BE02", "Beta factor", "0.05")
+
+
+def test_the_pieces_of_a_long_korean_text_fit_their_rows_and_name_their_record(w, project, write):
+    with write() as change:
+        change.update(w.two, description="진로가 설정되는 동안 절체가 요청됩니다. " * 1600)
+    rest = exported(project, language="ko", layout={"hazards": None})["긴 텍스트"]
+    assert max(row.height for row in rest.sheet.row_dimensions.values()) < 409
+    assert set(rest.column("이어지는 셀")) == {"위험원 기록부!E4\nH02"}
