@@ -36,12 +36,37 @@ _TIME_UNITS = {
     "min": "min|minutes?|minuten|분",
 }
 _NOT_TIME = re.compile(r"cycle|zykl|schaltspiel|\bkm\b|mile|demand|anforderung|sollicitation|operation|manœuvre|회")
+_SCALED = re.compile(r"10\^|10-\d|\de[-+]?\d|\be-\d|000|%|\bppm\b|percent|prozent|thousand|tausend")
+_SECONDS_AND_WEEKS = "s|secs?|seconds?|sekunden?|secondes?|초|weeks?|wochen?|semaines?|주"
 _BRACKETED = re.compile(r"[(\[]\s*(?:in |en )?([^)\]]*?)\s*[)\]]")
 
 
 def _heading(column: Column) -> str:
     text = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: f"^{power[0]}", f"{column.group} {column.heading}")
     return re.sub("[−–]", "-", unicodedata.normalize("NFKC", text)).lower().replace("_", " ")
+
+
+def _names_other_time(text: str, own: str) -> bool:
+    others = "|".join([_SECONDS_AND_WEEKS, *(names for unit, names in _TIME_UNITS.items() if unit != own)])
+    # A single letter is a unit only behind "per", or at the very end.
+    return bool(re.search(rf"{_PER}(?:{others})\b|\b(?=\w\w)(?:{others})\b|\s(?:{others})$", text))
+
+
+def _rate_unit(heading: str) -> str | None:
+    """None unless the heading gives one known unit, and no further factor or other span of time."""
+    for unit, pattern in _RATE_UNITS:
+        rest, found = re.subn(pattern, " ", heading)
+        if found:
+            other_time = _names_other_time(rest, "years" if unit == "/year" else "h")
+            return None if other_time or _SCALED.search(rest) or _NOT_TIME.search(heading) else unit
+    return None
+
+
+def _time_unit(heading: str) -> str | None:
+    """Hours, if the heading says nothing of a unit."""
+    written = next(iter(_BRACKETED.findall(heading)), "" if re.search(r"\d|\bp(?:er|ro|ar)\b", heading) else "h")
+    unit = next((unit for unit, names in _TIME_UNITS.items() if re.fullmatch(names, written)), None)
+    return None if unit is None or _SCALED.search(heading) or _names_other_time(heading, unit) else unit
 
 
 def _bare(text: str) -> float | None:
@@ -145,14 +170,9 @@ class Values:
         """Per hour. The unit is the cell's, else the heading's."""
         for column, lines in self._numbers(name):
             heading = _heading(column)
-            unit = next((unit for unit, pattern in _RATE_UNITS if re.search(pattern, heading)), None)
-            # A heading that scales by some other power of ten, or by two units at once, is beyond guessing.
-            scaled = re.search(r"10\^|10-\d|\de[-+]?\d|\be-\d|000", heading)
-            if (unit in ("/h", "/year") and scaled) or (unit != "/year" and re.search(_RATE_UNITS[2][1], heading)):
-                unit = None
-            unit = None if _NOT_TIME.search(heading) else unit
+            unit = _rate_unit(heading)
             bare = [number for line in lines if (number := _bare(line.values[name])) is not None]
-            silent = not (scaled or re.search(_PER, heading) or _BRACKETED.search(heading))
+            silent = not any(re.search(sign, heading) for sign in (_SCALED, _PER, _BRACKETED))
             if unit is None and (not bare or (silent and max(bare) < HIGHEST_BARE_RATE)):
                 unit = "/h"
                 if bare:
@@ -165,10 +185,7 @@ class Values:
     def hours(self, name: str) -> None:
         for column, lines in self._numbers(name):
             heading = _heading(column)
-            written = next(
-                iter(_BRACKETED.findall(heading)), "" if re.search(r"\d|\bp(?:er|ro|ar)\b", heading) else "h"
-            )
-            unit = next((unit for unit, names in _TIME_UNITS.items() if re.fullmatch(names, written)), None)
+            unit = _time_unit(heading)
             if unit is None:
                 choices = [("h", Message("In hours")), ("min", Message("In minutes")), ("years", Message("In years"))]
                 unit = self._ask_unit(column, lines, choices)

@@ -165,3 +165,23 @@ def test_an_fmeca_finds_the_parts_of_the_list_and_leaves_their_rates(bring):
 
 def test_an_indented_list_is_not_flattened_in_silence(bring):
     assert "The list has levels" in bring("Level|Part|Qty\n1|Channel|2\n2|Relay|3")["said"]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Failure rate (10^-6/day)",
+        "Failure rate (10^-6/s)",
+        "Failure rate (1e-6 per month)",
+        "Failure rate (per million years)",
+        "Failure rate (% per year)",
+        "Failure rate (ppm/year)",
+        "Failure rate (FIT x 1000)",
+        "MTBF (h) x1000",
+        "MTBF (h) x10^6",
+        "MTTR d",
+    ],
+)
+def test_a_heading_that_says_more_than_a_known_unit_is_asked_about(upload, heading):
+    questions = upload(f"Designator|Quantity|{heading}\nU1|1|2").report["questions"]
+    assert [question["key"] for question in questions if question["answer"] is None] == [f"unit:{heading}"]
