@@ -106,6 +106,8 @@ class WorksheetGrid(Grid[Deviation]):
 
     def columns(self) -> Sequence[Column]:
         study = self.record
+        words = list(study.guide_words.filter(retired=False))
+        longest = max((len(part) for word in words for part in word.name.split()), default=0)
         return [
             ElementChoice(
                 Deviation,
@@ -121,11 +123,11 @@ class WorksheetGrid(Grid[Deviation]):
             RecordChoice(
                 Deviation,
                 "guide_word",
-                study.guide_words.filter(retired=False),
+                words,
                 spell=_name,
                 explain=lambda word: {"help": word.meaning, "group": word.word_set},
                 required=True,
-                width=6,
+                width=min(max(6, 1 + 0.55 * longest), 12),
             ),
             DeviationText(),
             Linked("causes", _("Causes"), DeviationCause, existing, width=11, expected=True),

@@ -6,6 +6,7 @@ from hazardlog.hazards.services.pha import add_hazard
 from hazop.meetings.models import Meeting, ParkedItem
 from hazop.meetings.services import sittings
 from tests.browser import serious_faults, sign_in
+from tests.browser_tests.steps import press_by_key
 
 pytestmark = pytest.mark.usefixtures("transactional_db", "project")
 
@@ -16,20 +17,16 @@ def park(page, text):
     page.keyboard.press("Enter")
 
 
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).press("Enter")
-
-
 def test_a_meeting_from_an_empty_project_to_its_minutes(open_page):
     page = open_page()
     page.goto("/p/line/meetings/new/")
     page.fill("[name=title]", "Design review")
-    press(page, "Save")
+    press_by_key(page, "Save")
     page.fill("#add-attendee", "Guest")
     page.press("#add-attendee", "Enter")
     expect(page.locator("#add-attendee")).to_be_focused()
     expect(page.locator("#attendance tbody")).to_contain_text("Guest")
-    press(page, "Start the meeting")
+    press_by_key(page, "Start the meeting")
     expect(page.locator(".meeting-status")).to_contain_text("Your edits go into MTG01")
     meeting_url = page.url
 
@@ -38,21 +35,21 @@ def test_a_meeting_from_an_empty_project_to_its_minutes(open_page):
     park(page, "Who owns the timer?")
     page.keyboard.type(" early")
     expect(page.locator(".meeting-message")).to_have_text("Parked as PK01.")
-    press(page, "Leave the meeting")
-    press(page, "Join MTG01")
+    press_by_key(page, "Leave the meeting")
+    press_by_key(page, "Join MTG01")
     expect(page.locator(".meeting-status")).to_contain_text("Your edits go into MTG01")
     expect(page.locator("[name=title]")).to_have_value("Route released early")
     with page.expect_navigation():
-        press(page, "Save")
+        press_by_key(page, "Save")
 
     page.goto(meeting_url)
     assert serious_faults(page) == []
     page.get_by_label("Owner").fill("Supplier")
     page.get_by_label("Due").fill("2027-01-15")
-    press(page, "Make an action")
+    press_by_key(page, "Make an action")
     expect(page.locator("#parking-lot")).to_contain_text("Became an action")
     page.get_by_role("link", name="End the meeting").press("Enter")
-    press(page, "End the meeting")
+    press_by_key(page, "End the meeting")
     expect(page.locator(".minutes .net").first).to_contain_text("H01 Route released early")
     expect(page.locator(".minutes tbody tr")).to_contain_text("A01 Who owns the timer? Supplier 2027-01-15")
     assert serious_faults(page) == []
@@ -102,7 +99,7 @@ def test_the_wall_follows_edits_in_the_projector_view(open_page, make, write):
         meeting = sittings.start(change, change.create(Meeting, title="Design review"), 1)
     page = open_page("viewer")
     page.goto("/p/line/hazards/")
-    press(page, "Projector view")
+    press_by_key(page, "Projector view")
     make(Hazard, title="Stale indication")
     page.goto(meeting.url("wall"))
     expect(page.locator("html")).to_have_class("projector")
@@ -115,6 +112,6 @@ def test_the_wall_follows_edits_in_the_projector_view(open_page, make, write):
     expect(page.locator("#wall")).to_contain_text("PK01 Is the link duplicated?")
     expect(page.locator("#wall-stale")).to_be_hidden()
     assert serious_faults(page) == []
-    press(page, "Leave the projector view")
+    press_by_key(page, "Leave the projector view")
     page.reload()
     expect(page.get_by_role("button", name="Projector view", exact=True)).to_be_visible()

@@ -49,7 +49,7 @@ class HazardPages(Pages[Hazard]):
     model = Hazard
     form = HazardForm
     filters = HazardFilter
-    columns = (Column("ref", link=True, css="ref"), Column("title", link=True))
+    columns = (Column("ref", link=True, css="ref"), Column("title", link=True, css="title"))
     empty = _("No hazards yet. They come from a PHA sheet or a HAZOP worksheet, or you can note one here in a line.")
 
     def urls(self) -> list[URLPattern]:
