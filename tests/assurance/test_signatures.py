@@ -261,3 +261,14 @@ def test_an_edit_behind_the_application_is_not_explained_away(world, signs):
     signature = signs(world.hazard, "prepared")
     log.Measure.objects.update(title="Altered")
     assert "audit trail does not say why" in causes(signature)[0][1]
+
+
+def test_a_signed_figure_keeps_its_unit_and_digits_when_the_target_changes(world, signs, edit, site):
+    edit(world.gate, type="or")
+    edit(world.monitor, rate=4.9999e-7)
+    edit(world.part, supplier_rate=5e-7)
+    signature = signs(world.hazard, "prepared")
+    edit(world.hazard, demand_mode="low_demand")
+    verdict = causes_of([signature])[signature.pk][-1]
+    assert (verdict.old, "PFD" in verdict.new) == ("Met, 9.9999e-7 /h", True)
+    assert site().get(signature.get_absolute_url()).context["verdict"] == "Met, 9.9999e-7 /h"

@@ -21,9 +21,10 @@ from hazardlog.core.history import extra_labels_of, field_changes, labels_in
 from hazardlog.core.models import AuditEntry, IndexEntry, Link
 from hazardlog.core.resting import MUTUAL, Held, Web, path_to
 from hazardlog.core.rules import record_models
-from hazardlog.core.state import State, completed, differences
+from hazardlog.core.state import State, completed, differences, rebuild, snapshot
 from hazardlog.hazards.display import figure_text
 from hazardlog.hazards.models import Hazard, RiskMatrix, Standing
+from hazardlog.hazards.verdicts import limit_of
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,9 @@ class Since:
             self._webs[length] = Web(records, SKIP)
         return self._webs[length]
 
+    def state_at(self, pk: str, length: int) -> State:
+        return self._web(length).records.get(pk, self.today[pk]).state
+
     def causes(self, basis: Basis, length: int) -> list[Cause]:
         web, now = self._web(length), basis.reached
         then = walk(web, str(basis.hazard.pk), self.matrix)
@@ -155,8 +159,20 @@ def verdict_text(standing: Standing) -> str:
     return ", ".join(filter(None, [standing.get_verdict_display(), figure_text(standing)]))
 
 
-def signed_verdict(signature: Signature, low_demand: bool) -> str:
-    return verdict_text(Standing(verdict=signature.verdict, value=signature.figure, low_demand=low_demand))
+def signed_verdict(signature: Signature, low_demand: bool, limit: float | None = None) -> str:
+    return verdict_text(Standing(verdict=signature.verdict, value=signature.figure, low_demand=low_demand, limit=limit))
+
+
+def _verdict_on(signature: Signature, state: State) -> str:
+    """The figure's unit and digits follow the hazard's target as it was signed."""
+    hazard = rebuild(Hazard, state)
+    return signed_verdict(signature, hazard.low_demand, limit_of(hazard.sil, hazard.thr, hazard.low_demand))
+
+
+def verdict_when_signed(signature: Signature) -> str:
+    earlier = AuditEntry.objects.filter(record_id=signature.hazard_id, seq__lte=signature.length)
+    entry = earlier.order_by("seq").last()
+    return _verdict_on(signature, entry.values if entry else snapshot(signature.hazard))
 
 
 def causes_of(signatures: Sequence[Signature], bases: Mapping[UUID, Basis] | None = None) -> dict[UUID, list[Cause]]:
@@ -177,6 +193,6 @@ def causes_of(signatures: Sequence[Signature], bases: Mapping[UUID, Basis] | Non
             unexplained = _("What it covers differs, and the audit trail does not say why. Verify the trail.")
             causes += since.causes(basis, signature.length) or [Cause(basis.hazard, unexplained, "", "")]
         if not basis.same_verdict(signature):
-            was = signed_verdict(signature, basis.standing.low_demand)
+            was = _verdict_on(signature, since.state_at(str(basis.hazard.pk), signature.length))
             causes.append(Cause(basis.hazard, _("Verdict"), was, verdict_text(basis.standing)))
     return found

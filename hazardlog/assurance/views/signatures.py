@@ -19,7 +19,7 @@ from hazardlog.assurance.filters import SignOffFilter
 from hazardlog.assurance.forms import SigningPolicyForm
 from hazardlog.assurance.models import Covered, Signature, SigningPolicy, Stage
 from hazardlog.assurance.services import signing
-from hazardlog.assurance.services.causes import causes_of, signed_verdict
+from hazardlog.assurance.services.causes import causes_of, verdict_when_signed
 from hazardlog.assurance.services.states import STATES, SUSPECT, SignOff, in_state, is_suspect, sign_offs
 from hazardlog.assurance.views.checks import checks_badge
 from hazardlog.core.access import ProjectRequest, may_write, require_role
@@ -119,7 +119,7 @@ class SignaturePages(Pages[Signature]):
     def detail_context(self, request: ProjectRequest, record: Signature) -> dict[str, Any]:
         return {
             "causes": [] if record.retired else causes_of([record])[record.pk],
-            "verdict": signed_verdict(record, record.hazard.low_demand),
+            "verdict": verdict_when_signed(record),
             "may_withdraw": _may_withdraw(request, record),
         }
 

@@ -57,7 +57,7 @@ class Candidate:
     rests_on: list[Shown]
     checks: str
     #: Before measures, and after them.
-    risks: tuple[str, str]
+    risks: tuple[str, str] = ("", "")
 
     @property
     def verdict(self) -> str:
