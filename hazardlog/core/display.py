@@ -12,7 +12,6 @@ from django.utils.html import format_html
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from hazardlog.core.hashing import canonical
 from hazardlog.core.models import IndexEntry, Record
 from hazardlog.core.rules import record_models
 from hazardlog.core.state import EXTRA, state_fields
@@ -58,9 +57,16 @@ def shown(field: models.Field[Any, Any] | None, value: Any, labels: Mapping[str,
         value = field.to_python(value)
     if isinstance(value, date):
         return moment(value) if isinstance(value, datetime) else value.isoformat()
-    if isinstance(value, list) and not any(isinstance(item, list | dict) for item in value):
-        return ", ".join(map(str, value))
-    return canonical(value).replace('","', '", "') if isinstance(value, list | dict) else str(value)
+    return _spelled(value)
+
+
+def _spelled(value: Any) -> str:
+    """JSON without its quotes. Only what is nested stands in brackets."""
+    if not isinstance(value, list | dict):
+        return str(value)
+    items = value.items() if isinstance(value, dict) else (("", item) for item in value)
+    texts = ((key, f"({_spelled(item)})" if isinstance(item, list | dict) else str(item)) for key, item in items)
+    return ", ".join(f"{key}: {text}" if key else text for key, text in texts)
 
 
 def link(target: Record | IndexEntry | str, text: Any = None) -> str:
