@@ -20,6 +20,7 @@ from fta.trees.templatetags.trees import ratio
 from hazardlog.core.templatetags.ui import rate
 from hazardlog.core.translation import say
 from hazardlog.core.units import format_exact
+from hazardlog.hazards.models import Hazard
 from reports.pdf.chapters.source import cite, cited
 from reports.pdf.printing import Block, Heading, Notice, Paragraph, Run, Table, facts, joined, muted
 
@@ -82,6 +83,10 @@ def _subsystems(subject: Subject, answer: dict[str, Any]) -> Table:
     return Table([*headings, _("Its strictest gate or event calls for")], rows, numeric=(2,))
 
 
+def _origin(hazard: Hazard) -> list[Run]:
+    return joined([cite(hazard), "" if hazard.thr else _("just within the SIL %(sil)s band") % {"sil": hazard.sil}])
+
+
 def apportioned(subject: Subject) -> Iterator[Block]:
     """Only of a tree that has a tolerable hazard rate."""
     target = apportionment.target_of(subject) if isinstance(subject.record, FaultTree) else None
@@ -98,7 +103,7 @@ def apportioned(subject: Subject) -> Iterator[Block]:
         else Run(_("That exceeds the target."), "bad")
     )
     yield facts(
-        (_("Tolerable hazard rate"), joined([rate(target.limit), target.hazard and cite(target.hazard)], "  ")),
+        (_("Tolerable hazard rate"), joined([rate(target.limit), target.hazard and _origin(target.hazard)], "  ")),
         (
             _("With every event at its tolerable rate"),
             [display.measure_text(answer["check"], "mean_rate"), "  ", check],
@@ -112,7 +117,9 @@ def apportioned(subject: Subject) -> Iterator[Block]:
     if len(rows) > len(upper):
         text = _("These are the {listed} nearest the top, of {count} gates and events.")
         yield Paragraph(text.format(listed=len(upper), count=len(rows)))
-    yield _subsystems(subject, answer)
+    if (totals := _subsystems(subject, answer)).rows:
+        yield totals
+        yield Paragraph(_("Meeting a total is not enough: each gate or event in it must stay within its own rate."))
     text = _(
         "An OR shares its rate by weight. Under an AND, the inputs get as much as their test and repair times allow, "
         "which holds only if they are independent. A rate above its share need not fail the target, if others leave "
