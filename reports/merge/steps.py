@@ -152,18 +152,23 @@ def _is_allowed(merge: Merge, change: Change, step: Step) -> bool:
             return True
 
 
+def _are_allowed(merge: Merge, change: Change, steps: list[Step]) -> bool:
+    """Write them all, or none."""
+    try:
+        _carry_out(merge, change, steps)
+    except _REFUSALS:
+        return False
+    return True
+
+
 def _sifted(merge: Merge, change: Change, steps: list[Step]) -> Iterator[Step]:
-    """Those that the rules allow. They are written in batches, and those of a refused batch one by one.
+    """Those that the rules allow. New records are quicker in batches; those of a refused batch go one by one.
 
     Each batch reads all the project's references, so their number must not grow with the file.
     """
     for batch in batches(steps, max(_LEAST_BATCH, len(steps) // _BATCHES)):
-        try:
-            _carry_out(merge, change, batch)
-        except _REFUSALS:
-            yield from (step for step in batch if _is_allowed(merge, change, step))
-        else:
-            yield from batch
+        together = any(step.action == "create" for step in batch) and _are_allowed(merge, change, batch)
+        yield from batch if together else (step for step in batch if _is_allowed(merge, change, step))
 
 
 def _of_rows_that_stay(steps: list[Step]) -> list[Step]:

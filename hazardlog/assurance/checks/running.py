@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import gc
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from uuid import UUID
 
@@ -13,6 +11,7 @@ from hazardlog.assurance.checks import log, rates, record, worksheets
 from hazardlog.assurance.checks.failures import CLAUSES, TITLES, Failure
 from hazardlog.assurance.checks.scope import Scope
 from hazardlog.assurance.models import Waiver
+from hazardlog.core.collecting import no_collecting
 from hazardlog.core.models import Chain, Project
 from hazardlog.core.verification import one_view
 from hazardlog.hazards.models import Hazard
@@ -71,21 +70,9 @@ def _failures(scope: Scope, numbers: Collection[int]) -> list[Failure]:
     return failures
 
 
-@contextmanager
-def _no_collecting() -> Iterator[None]:
-    """All that the checks allocate lives until they end. The garbage collector would only walk it again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 def run_checks(project: Project) -> Report:
     results = {number: Result(number) for number in _CHECKS}
-    with one_view(), _no_collecting():
+    with one_view(), no_collecting():
         chain = Chain.objects.get(project=project)
         for failure in _failures(Scope(project), _CHECKS):
             result = results[failure.number]
