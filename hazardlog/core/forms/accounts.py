@@ -38,7 +38,7 @@ class _InOurWords(PageForm):
             self.fields[name].label, self.fields[name].help_text = words[name]
 
 
-class SignInForm(_InOurWords, auth.AuthenticationForm):
+class SignInForm(auth.AuthenticationForm, _InOurWords):
     def clean_username(self) -> str:
         name: str = self.cleaned_data["username"]
         if len(name) > self.fields["username"].widget.attrs["maxlength"]:
@@ -58,7 +58,7 @@ class SignInForm(_InOurWords, auth.AuthenticationForm):
             )
 
 
-class SetPasswordForm(_InOurWords, auth.SetPasswordForm):
+class SetPasswordForm(auth.SetPasswordForm, _InOurWords):
     def save(self, commit: bool = True) -> Any:
         self.user.set_password(self.cleaned_data["new_password1"])
         self.user.save(update_fields=["password"])
@@ -90,7 +90,7 @@ class ForgottenPasswordForm(PageForm):
     email = forms.EmailField(label=_("E-mail address"), max_length=254)
 
 
-class FirstAccountForm(_InOurWords, auth.UserCreationForm):
+class FirstAccountForm(auth.UserCreationForm, _InOurWords):
     class Meta:
         model = User
         fields = ["username", "full_name"]
