@@ -3,6 +3,7 @@
 from math import expm1
 
 import pytest
+from django.utils.html import strip_tags
 
 from fta.parts.models import Assembly
 from fta.trees.models import BasicEvent, CommonCauseGroup, Gate
@@ -41,7 +42,7 @@ def test_the_largest_move_comes_first_and_not_the_largest_factor(chain, take, ed
     ]
     assert [cause.input.record.label for cause in rate.causes] == ["Relay type", "Cable shorts"]
     line = "BE01 Relay welds: 3.993e-7 /h → 5.984e-7 /h"
-    assert line in site().get("/p/line/baselines/compare/?before=BL01").text
+    assert line in strip_tags(site().get("/p/line/baselines/compare/?before=BL01").text)
     told = api().get("/api/v1/projects/line/baselines/compare/?before=BL01").data["rates"][0]["contributions"][0]
     assert (told["records"], told["measure"]) == ([str(chain.event.pk)], "intensity")
     edit(chain.cable, rate=2e-9)

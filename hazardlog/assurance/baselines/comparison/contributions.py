@@ -51,10 +51,13 @@ class Contribution:
             "rate": _("Lines that moved most"),
         }[self.measure]
 
-    def __str__(self) -> str:
+    @property
+    def texts(self) -> list[str]:
         unit = "" if self.measure == "probability" else " /h"
-        sides = (_("not stored") if v is None else format_scientific(v) + unit for v in (self.before, self.after))
-        return f"{self.name}: {' → '.join(sides)}"
+        return [_("not stored") if v is None else format_scientific(v) + unit for v in (self.before, self.after)]
+
+    def __str__(self) -> str:
+        return f"{self.name}: {' → '.join(self.texts)}"
 
 
 @dataclass(frozen=True)
