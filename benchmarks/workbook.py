@@ -1,8 +1,9 @@
-"""Exporting 10,000 hazards, against openpyxl's write-only mode on the same cells.
+"""Exporting 10,000 hazards against openpyxl's write-only mode, and merging them back against a tenth as many.
 
 python benchmarks/workbook.py [HAZARDS [RUNS]]
 """
 
+import gc
 import io
 import multiprocessing
 import sys
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-from harness import ROOT, new_project, report, start_site, timed
+from harness import ROOT, Timing, new_project, report, start_site, timed
 
 MOST_MEGABYTES = 500
 
@@ -55,6 +56,58 @@ def peak_of_export(slug: str, answer: Any) -> None:
     answer.put(int(status.partition("VmHWM:")[2].split()[0]) / 1024)
 
 
+def edited(content: bytes, count: int) -> bytes:
+    """A tenth of the hazards are reworded, a tenth get a new cause, and a tenth as many are added.
+
+    One row in fifty has a value that the rules refuse, which the merge has to find.
+    """
+    from openpyxl import load_workbook
+
+    book = load_workbook(io.BytesIO(content))
+    sheet = book["Hazard log"]
+    top = sheet.max_row - count
+    column = {cell.value: cell.column for cell in sheet[top]}
+    for n in range(count + count // 10):
+        cells = {"Hazard": f"Reworded or new {n}"} if n >= count or n % 10 == 0 else {}
+        cells |= {"Causes": f"Another cause {n}"} if n % 10 == 1 else {}
+        cells |= {"Status": "Closed"} if n % 100 == 2 and n < count else {}
+        cells |= {"THR (/h)": 0} if n % 100 == 3 or (n >= count and n % 100 == 4) else {}
+        for heading, value in cells.items():
+            sheet.cell(top + 1 + n, column[heading], value)
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def merging(count: int) -> dict[str, Timing]:
+    from hazardlog.core.models import Role
+    from reports.imports import services
+    from reports.workbook.exporting import export
+    from reports.workbook.issue import Order
+
+    project, user, _client = new_project("Merged")
+    fill(project, user, count)
+    # The other sheets do not come back, and would only make the editing slow.
+    order = Order(layout=dict.fromkeys(("hazards", "measures", "causes", "accidents")))
+    data, kept = edited(export(project, order).content, count), []
+    gc.collect()
+    steps = {
+        "Merge, preview": lambda: kept.append(services.receive(project, user, Role.MANAGER, "log.xlsx", data, {})),
+        "Merge, import": lambda: services.apply(kept[0], user, Role.MANAGER),
+    }
+    found = dict(zip(steps, timed(*steps.values(), runs=1), strict=True))
+    assert (kept[0].counts["changed"], kept[0].counts["created"]) == (count // 5, count // 10 - count // 500)
+    return found
+
+
+def merges_in_proportion(count: int) -> bool:
+    # The small merge runs before and after the large one, so that other load on the machine falls on both.
+    first, large, last = map(merging, (count // 10, count, count // 10))
+    small = {name: Timing((t.wall + last[name].wall) / 2, (t.cpu + last[name].cpu) / 2) for name, t in first.items()}
+    held = [report(name, small[name], large[name], limit=12) for name in large]
+    return all(held)
+
+
 def main() -> int:
     start_site()
     from openpyxl import Workbook
@@ -91,7 +144,7 @@ def main() -> int:
         peak = answer.get(timeout=1)
         print(f"Peak memory: {peak:.0f} MB, limit {MOST_MEGABYTES}: {'holds' if peak < MOST_MEGABYTES else 'MISSED'}")
         holds = holds and peak < MOST_MEGABYTES
-    return 0 if holds else 1
+    return 0 if merges_in_proportion(count) and holds else 1
 
 
 if __name__ == "__main__":

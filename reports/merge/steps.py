@@ -18,7 +18,7 @@ from hazardlog.core.messages import InputError, Message
 from hazardlog.core.models import Link, User
 from hazardlog.core.state import EXTRA, state_fields
 from hazardlog.core.translation import say
-from hazardlog.hazards.models import Hazard
+from hazardlog.hazards.models import Hazard, Status
 from hazop.services.hazards import CARRIED
 from reports.imports.plans import CHANGED, CREATED, Item, Plan, Write
 from reports.imports.services.writing import carry_out
@@ -142,6 +142,9 @@ def _refused(merge: Merge, step: Step, error: BaseException) -> bool:
 
 def _is_allowed(merge: Merge, change: Change, step: Step) -> bool:
     """Write it alone, less whatever the rules refuse."""
+    if step.model is Hazard and step.values.get("status") == Status.CLOSED:
+        # Closing brings the results up to date. Each refusal would undo that, for the next to do it all again.
+        change.follow()
     while True:
         try:
             _write_alone(merge, change, step)

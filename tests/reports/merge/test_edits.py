@@ -334,3 +334,14 @@ def test_headings_in_capitals_on_a_renamed_sheet(w, book, back):
         cell.value = cell.value.upper()
     table.sheet.title = "LOG"
     assert (back(book)["said"], now(w.one).owner) == ("", "Operations")
+
+
+def test_hazards_that_cannot_be_closed_do_not_each_have_all_results_worked_out(book, project, users, monkeypatch):
+    for number in range(30):
+        book["Hazard log"].add({"Hazard": f"New {number}", "Status": "Closed"})
+    followed = Counter()
+    counting = (rules.Stage.ASSURANCE, lambda change: followed.update(change.touched(log.Hazard)))
+    monkeypatch.setattr(rules, "followers", [*rules.followers, counting])
+    upload = services.receive(project, users["manager"], "manager", "log.xlsx", book.saved(), {})
+    assert (upload.counts["created"], len(upload.report["warnings"])) == (30, 30)
+    assert max(followed.values()) <= 2
