@@ -15,15 +15,15 @@ from hazardlog.core.access import ProjectRequest
 from hazardlog.core.changes import Change, changing
 from hazardlog.core.hashing import digest
 from hazardlog.core.models import AuditEntry
-from hazardlog.hazards.forms.preview import DECIDED
+from hazardlog.hazards.forms.preview import overturned
 from hazardlog.hazards.services.standings import Turn, current_standings, turns
 
 
 def _held(turned: Sequence[Turn], moved: Sequence[Turn], confirmed: str | None) -> dict[str, Any] | None:
-    overturned = sorted([str(turn.hazard.pk), turn.after.verdict] for turn in turned if turn.before.verdict in DECIDED)
-    if confirmed is None or not overturned or confirmed == digest(overturned):
+    lost = overturned(turned)
+    if confirmed is None or not lost or confirmed == digest(lost):
         return None
-    return {"confirm": digest(overturned), "turns": render_to_string("hazards/turns.html", {"turns": moved})}
+    return {"confirm": digest(lost), "turns": render_to_string("hazards/turns.html", {"turns": moved})}
 
 
 def _in_words(turned: Sequence[Turn]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.db import transaction
@@ -13,6 +14,12 @@ from hazardlog.hazards.models import Verdict
 from hazardlog.hazards.services.standings import Turn, current_standings, turns
 
 DECIDED = (Verdict.MET, Verdict.NOT_MET)
+
+
+def overturned(moved: Iterable[Turn]) -> list[list[str]]:
+    """Each hazard that loses a "met" or a "not met", with its new verdict. Its digest confirms that outcome."""
+    turned = (turn for turn in moved if turn.before.verdict in DECIDED and turn.after.verdict != turn.before.verdict)
+    return sorted([str(turn.hazard.pk), turn.after.verdict] for turn in turned)
 
 
 class PreviewsVerdicts(ChangeForm):
@@ -33,8 +40,8 @@ class PreviewsVerdicts(ChangeForm):
                 before = current_standings(self.project)
                 result = self.save(change)
                 moved = turns(change, before)
-            turned = [t for t in moved if t.before.verdict in DECIDED and t.after.verdict != t.before.verdict]
-            self.confirmation = digest(sorted([str(turn.hazard.pk), turn.after.verdict] for turn in turned))
+            turned = overturned(moved)
+            self.confirmation = digest(turned)
             if "preview" not in self.data and (not turned or self.data.get("confirm") == self.confirmation):
                 return result
             transaction.set_rollback(True)
