@@ -107,8 +107,8 @@ def in_process(monkeypatch):
 
 
 def test_bounds_on_every_gate_when_a_module_does_not_fit(monkeypatch, in_process):
-    monkeypatch.setattr("fta.engine.build.build_small", lambda *_: None)
-    monkeypatch.setattr("fta.engine.build.build_large", lambda *_: None)
+    monkeypatch.setattr("fta.engine.search_orders.build_small", lambda *_: None)
+    monkeypatch.setattr("fta.engine.search_orders.build_large", lambda *_: None)
     monkeypatch.setattr("fta.engine.truncation._NODES_PER_WIDTH", 0)
     monkeypatch.setattr("fta.engine.build._WIDENING", 10**6)
     inexact = 0
@@ -126,7 +126,7 @@ def test_bounds_on_every_gate_when_a_module_does_not_fit(monkeypatch, in_process
 def test_the_final_sweep_agrees_with_the_truth_table(monkeypatch, in_process):
     swept, write = [], Product.write
     monkeypatch.setattr(Product, "write", lambda *arguments: swept.append(write(*arguments)) or swept[-1])
-    monkeypatch.setattr("fta.engine.build.build_small", lambda *_: None)
+    monkeypatch.setattr("fta.engine.search_orders.build_small", lambda *_: None)
     monkeypatch.setattr("fta.engine.search_orders._FIRST_TRIAL", 1)
     combine = search_orders._Attempt._gate
 
