@@ -83,6 +83,10 @@ class Draft:
         }
         #: (severity or frequency, code) -> the level in words
         self.levels: dict[tuple[str, str], str] = {}
+        #: The records whose last import is stored with codes that have changed their meaning since.
+        self.outdated: set[UUID] = set()
+        #: (record, field, code): the file gives that code as it did last time, but it now stands for another level.
+        self.ambiguous: set[tuple[UUID, str, str]] = set()
         self.label = cache(display.field_label)
         self._unused_extras: dict[tuple[str, str, int], Values] = {}
 
@@ -108,7 +112,7 @@ class Draft:
         if item.record_id:
             last = self.last_imported.get(item.record_id)
             now = (list(keys), (last.values if last else {}) | values)
-            if not last or (last.keys, last.values) != now:
+            if not last or (last.keys, last.values) != now or item.record_id in self.outdated:
                 self.plan.remembered[item.record_id] = now
 
     def title_for(self, sheet: str) -> str:
@@ -173,7 +177,8 @@ class Draft:
             label = label if record.pk == item.record_id else f"{getattr(record, 'ref', '')} {label}".strip()
             old, new = (self.shown(type(record), name, each) for each in (here.get(name), value))
             edited = name in base and not _same(here.get(name), base[name])
-            if not edited or self.plan.conflict(item, f"{record.pk}:{name}:{record.version}", label, old, new):
+            doubtful = edited or (isinstance(value, str) and (record.pk, name, value) in self.ambiguous)
+            if not doubtful or self.plan.conflict(item, f"{record.pk}:{name}:{record.version}", label, old, new):
                 taken[name] = value
                 item.differs(label, old, new)
         return taken

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from uuid import UUID
 
 from hazardlog.core.messages import Message
 from hazardlog.core.models import AuditEntry, IndexEntry, Record, Role
 from hazardlog.core.rules import record_models
 from hazardlog.core.state import state_fields
 from hazardlog.hazards.matrix import Matrix, presets, read_matrix
-from hazardlog.hazards.services.matrix import change_matrix, matrix_record
+from hazardlog.hazards.models import RiskMatrix
+from hazardlog.hazards.services.matrix import SCALES, change_matrix, matrix_record, same_level
 from reports.imports.models import Upload
 from reports.imports.planning.draft import Draft
 from reports.reading.account import Question
@@ -58,7 +60,41 @@ def score(draft: Draft, lines: Sequence[Line]) -> Matrix:
     }
     draft.account.answers = saved | dict(draft.account.answers)
     read_scores(lines, matrix, draft.account)
+    _carry_over(draft, matrix)
     return matrix
+
+
+def _earlier_matrices(draft: Draft) -> dict[UUID, Matrix]:
+    """For each import that was made before the matrix last changed, the matrix that it was read on."""
+    versions = list(AuditEntry.objects.filter(project=draft.project, kind=RiskMatrix.kind).order_by("seq"))
+    uploads = Upload.objects.filter(project=draft.project, kind=draft.plan.kind, applied_at__lt=versions[-1].at)
+    return {
+        pk: read_matrix(next((v for v in reversed(versions) if at and v.at <= at), versions[0]).values)
+        for pk, at in uploads.values_list("pk", "applied_at")
+    }
+
+
+def _carry_over(draft: Draft, matrix: Matrix) -> None:
+    """Put what the last import said into today's codes, so that levels are compared and not their codes."""
+    if not (earlier := _earlier_matrices(draft)):
+        return
+    account = draft.account
+    unnamed = {(key.partition(":")[0], account.answer(question)) for key, question in account.questions.items()}
+    for pk, last in draft.last_imported.items():
+        if (then := earlier.get(last.upload_id)) is None:
+            continue
+        for scale, names in SCALES.items():
+            levels = {level.code: level for level in getattr(then, scale)}
+            for name in names:
+                if (old := levels.get(last.values.get(name))) is None:
+                    continue
+                same = same_level(old, getattr(matrix, scale))
+                # No code holds a slash, so a level that is gone differs from both the file's score and the site's.
+                last.values[name] = same.code if same else f"/{old.code}"
+                if last.values[name] != old.code:
+                    draft.outdated.add(pk)
+                    if (name.removeprefix("residual_"), old.code) in unnamed:
+                        draft.ambiguous.add((pk, name, old.code))
 
 
 def _was_put_back(matrix: Record) -> bool:

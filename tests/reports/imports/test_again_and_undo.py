@@ -11,6 +11,8 @@ from hazardlog.core.rules import record_models
 from hazardlog.core.state import snapshot
 from hazardlog.core.verification import verify
 from hazardlog.hazards.models import Cause, Hazard, HazardCause, RiskMatrix
+from hazardlog.hazards.services.matrix import change_matrix, matrix_record
+from hazop.models import Deviation
 from reports.imports import plans, services
 from reports.imports.plans import Item, Place
 from tests.reports.imports.stored import extras, hazards, titles
@@ -184,3 +186,71 @@ def test_another_planner_is_asked_first_and_shares_apply_and_undo(bring, make, u
     assert (report["counts"], hazards()["H1"].title) == ((1, 1, 0), "New")
     services.undo(report["upload"], users["manager"])
     assert [each.title for each in hazards().values()] == ["Old"]
+
+
+SCORED_LOG = "ID|Hazard|Severity|Frequency\nH1|Fire in the cab|{}|{}"
+
+
+@pytest.fixture
+def turn_the_scale(write, project):
+    """Reverses the codes: after one turn A is Negligible and D is Catastrophic. `labels` renames levels."""
+
+    def turn(**labels):
+        old = snapshot(matrix_record(project))
+        codes = [level["code"] for level in old["severities"]]
+        severities = [
+            {"code": code, "label": labels.get(level["label"], level["label"])}
+            for code, level in zip(codes[::-1], old["severities"], strict=True)
+        ]
+        with write("manager") as change:
+            recoding = {"severities": dict(zip(codes, codes[::-1], strict=True))}
+            change_matrix(change, matrix_record(project).version, old | {"severities": severities}, recoding)
+
+    return turn
+
+
+def test_a_changed_score_is_not_missed_because_it_has_the_old_ones_code(bring, upload, turn_the_scale):
+    bring(SCORED_LOG.format("Negligible", "Remote"))
+    turn_the_scale()
+    assert hazards()["H1"].severity == "A"
+    next_issue = SCORED_LOG.format("Catastrophic", "Remote")
+    assert (bring(next_issue)["counts"], hazards()["H1"].severity) == ((0, 1, 0), "D")
+    assert bring(next_issue)["counts"] == (0, 0, 1)
+
+
+def test_nor_is_that_of_a_deviation(bring, turn_the_scale):
+    sheet = "Element|Guide word|Deviation|Cause|Severity|Frequency\nLink|No|No message|Cut|{}|Remote"
+    bring(sheet.format("Negligible"))
+    turn_the_scale()
+    bring(sheet.format("Catastrophic"))
+    assert Deviation.objects.get().severity == "D"
+
+
+def test_rescoring_on_a_new_matrix_is_no_edit_of_the_site_or_of_the_file(bring, edit, turn_the_scale):
+    bring(SCORED_LOG.format("Negligible", "Remote"))
+    turn_the_scale()
+    bring(SCORED_LOG.format("Marginal", "Remote"))
+    assert hazards()["H1"].severity == "B"
+    edit("H1", severity="Catastrophic")
+    turn_the_scale()
+    assert (bring(SCORED_LOG.format("Marginal", "Remote"))["counts"], hazards()["H1"].severity) == ((0, 0, 1), "A")
+
+
+@pytest.mark.parametrize(("answer", "severity"), [("site", "D"), ("file", "A")])
+def test_a_bare_code_that_has_changed_its_meaning_is_asked_about(bring, upload, turn_the_scale, answer, severity):
+    same_file = SCORED_LOG.format("A", "4")
+    bring(same_file)
+    turn_the_scale()
+    (question,) = (each for each in upload(same_file).report["questions"] if each["answer"] is None)
+    bring(same_file, answers={question["key"]: answer})
+    assert hazards()["H1"].severity == severity
+    assert bring(same_file)["counts"] == (0, 0, 1)
+
+
+def test_a_score_whose_level_is_gone_is_asked_about(bring, upload, turn_the_scale):
+    bring(SCORED_LOG.format("Negligible", "Remote"))
+    turn_the_scale(Negligible="Slight")
+    assert bring(SCORED_LOG.format("Slight", "Remote"))["counts"] == (0, 0, 1)
+    turn_the_scale(Slight="Small")
+    (question,) = upload(SCORED_LOG.format("Catastrophic", "Remote")).report["questions"]
+    assert question["answer"] is None
