@@ -20,7 +20,7 @@ from hazardlog.core.views.pages import saved
 from hazardlog.hazards.display import risk_badge
 from hazardlog.hazards.models import Accident, Cause, Measure
 from hazardlog.hazards.services.matrix import matrix_of
-from hazardlog.hazards.views.related import MOST_LISTED, hazards_context
+from hazardlog.hazards.views.panels import MOST_LISTED, hazards_context
 from hazop import forms, services
 from hazop.grids import ElementGrid, GuideWordGrid, WorksheetGrid
 from hazop.models import Deviation, Element, GuideWord, Study

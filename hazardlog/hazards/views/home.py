@@ -17,7 +17,7 @@ from hazardlog.hazards.filters import ACTIVE, UNSCORED
 from hazardlog.hazards.matrix import Matrix
 from hazardlog.hazards.models import Hazard, Status, Verdict
 from hazardlog.hazards.services.matrix import matrix_record
-from hazardlog.hazards.views.related import by_due_date
+from hazardlog.hazards.views.panels import by_due_date
 
 SHOWN = 8
 

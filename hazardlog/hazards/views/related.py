@@ -15,7 +15,6 @@ from django.utils.translation import gettext_lazy as _
 
 from hazardlog.core.access import ProjectRequest, require_role
 from hazardlog.core.display import badge, link
-from hazardlog.core.furniture import panel
 from hazardlog.core.models import EDITORS, Link, Record
 from hazardlog.core.tables import Column
 from hazardlog.core.views import Pages, form_page, posted
@@ -27,8 +26,16 @@ from hazardlog.hazards.forms import related as forms
 from hazardlog.hazards.overview import unfinished_of
 from hazardlog.hazards.services.evidence import file_fault, file_path
 
+# The panels' names are public in this module too.
+from hazardlog.hazards.views.panels import MOST_LISTED as MOST_LISTED
+from hazardlog.hazards.views.panels import actions_of_measure as actions_of_measure
+from hazardlog.hazards.views.panels import by_due_date as by_due_date
+from hazardlog.hazards.views.panels import hazards_context as hazards_context
+from hazardlog.hazards.views.panels import hazards_of_element as hazards_of_element
+from hazardlog.hazards.views.panels import hazards_of_source as hazards_of_source
+from hazardlog.hazards.views.panels import linked_hazards as linked_hazards
+
 R = TypeVar("R", bound=Record)
-MOST_LISTED = 200
 
 
 def refs(cited: Iterable[Any], most: int = 8) -> str:
@@ -185,40 +192,6 @@ class SystemElementPages(Pages[records.SystemElement]):
             ("\u2003\u2003" * depth, element, counts.get(element.pk, 0)) for depth, element in outline(request.project)
         ]
         return {"plural": _("System breakdown"), "outline": None if request.GET else rows}
-
-
-@panel(
-    (records.Cause, records.Accident, records.Measure, records.Assumption, records.Srac),
-    "hazards/hazards_panel.html",
-    20,
-)
-def linked_hazards(request: ProjectRequest, record: Any) -> dict[str, Any]:
-    ends = record.hazard_links.filter(retired=False).values("hazard")
-    return hazards_context(records.Hazard.objects.filter(pk__in=ends))
-
-
-@panel(records.SystemElement, "hazards/hazards_panel.html", 20)
-def hazards_of_element(request: ProjectRequest, record: Any) -> dict[str, Any]:
-    return hazards_context(records.Hazard.objects.filter(element=record))
-
-
-@panel(records.HazardRateSource, "hazards/hazards_panel.html", 60)
-def hazards_of_source(request: ProjectRequest, record: Any) -> dict[str, Any]:
-    return hazards_context(records.Hazard.objects.filter(rate_source=record.pk)) | {"as_source": True}
-
-
-def hazards_context(hazards: Any) -> dict[str, Any]:
-    """For `hazards/hazards_panel.html`."""
-    return {"hazards": hazards.live().select_related("standing")[:MOST_LISTED], "count": hazards.live().count()}
-
-
-def by_due_date(actions: Any) -> Any:
-    return actions.select_related("subject").order_by(models.F("due").asc(nulls_last=True), "created_at")
-
-
-@panel(records.Measure, "hazards/actions_panel.html", 30)
-def actions_of_measure(request: ProjectRequest, record: Any) -> dict[str, Any]:
-    return {"actions": by_due_date(records.Action.objects.live().filter(subject=record.pk))}
 
 
 def mine(request: ProjectRequest) -> HttpResponse:
