@@ -13,7 +13,10 @@ from hazardlog.core.display import field_label
 from hazardlog.core.history import field_changes
 from hazardlog.core.models import AuditEntry, Link, Record
 from hazardlog.core.state import State, completed, differences, flat
+from hazardlog.hazards.services.matrix import SCALES, SCORED
 from hazop.meetings.past import Past, pointers
+
+_SCALE_OF = {name: scale for scale, names in SCALES.items() for name in names}
 
 
 class Outcome(models.TextChoices):
@@ -62,9 +65,11 @@ class _Net:
     created: bool = False
     old: State = field(default_factory=dict)
     new: State = field(default_factory=dict)
+    #: The entries that hold those two values, since a score's code means what the matrix said then.
+    seqs: dict[str, tuple[int, int]] = field(default_factory=dict)
     entries: list[AuditEntry] = field(default_factory=list)
 
-    def add(self, entry: AuditEntry, before: State | None, after: State) -> None:
+    def add(self, entry: AuditEntry, before: State | None, after: State, seq_before: int) -> None:
         self.entries.append(entry)
         if before is None:
             self.created = True
@@ -73,6 +78,7 @@ class _Net:
         for name in differences(before, after):
             self.old.setdefault(name, was.get(name))
             self.new[name] = now.get(name)
+            self.seqs[name] = self.seqs[name][0] if name in self.seqs else seq_before, entry.seq
 
     def outcome(self, last: State) -> Outcome | None:
         if self.created:
@@ -92,9 +98,10 @@ def _gather(entries: models.QuerySet[AuditEntry], past: Past) -> dict[str, _Net]
     states: dict[str, State] = {}
     for entry in past.trail.filter(record_id__in=entries.values("record_id")).order_by("seq"):
         pk = str(entry.record_id)
+        seq_before = past.seqs.get(pk, 0)
         before, states[pk] = states.get(pk), past.note(entry)
         if entry.seq in own:
-            nets.setdefault(pk, _Net()).add(entry, before, states[pk])
+            nets.setdefault(pk, _Net()).add(entry, before, states[pk], seq_before)
     return nets
 
 
@@ -121,6 +128,13 @@ def _fields(pk: str, net: _Net, past: Past) -> list[FieldLine]:
         # What is left at its default, or stands in the record's name already, needs no line.
         old, new = completed(model, {}), state
         unsaid |= {"ref", *model.parents, *(name for name, value in state.items() if value == past.label(pk))}
+    if model in SCORED:
+        for name, scale in _SCALE_OF.items():
+            if net.created and new.get(name):
+                new = new | {name: past.level(scale, new[name], past.seqs[pk])}
+            elif not net.created and old.get(name) != new.get(name):
+                for side, seq in zip((old, new), net.seqs[name], strict=True):
+                    side[name] = past.level(scale, side[name], seq)
     labels: Any = {target: past.name(target) for side in (old, new) for target in pointers(model, side).values()}
     return [
         FieldLine(label=change.label, old="" if net.created else change.old, new=change.new)

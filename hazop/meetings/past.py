@@ -16,6 +16,8 @@ from hazardlog.core.index import LABEL_LENGTH
 from hazardlog.core.models import AuditEntry, Record
 from hazardlog.core.rules import record_models
 from hazardlog.core.state import State, completed, rebuild, state_fields
+from hazardlog.hazards.matrix import Matrix, read_matrix
+from hazardlog.hazards.models import RiskMatrix
 
 #: How far a record with no words of its own is named after those it points at.
 NAMING_DEPTH = 3
@@ -32,6 +34,8 @@ class Past:
     def __init__(self, trail: models.QuerySet[AuditEntry]) -> None:
         self.trail = trail
         self.records: dict[str, tuple[type[Record], State]] = {}
+        #: Where in the trail each of those states stands.
+        self.seqs: dict[str, int] = {}
         self._labels: dict[str, str] = {}
 
     @cached_property
@@ -39,11 +43,22 @@ class Past:
         """The present names of the project's extra fields."""
         return extra_labels_of(self.trail.order_by().values_list("project", flat=True)[:1].get())
 
+    @cached_property
+    def _matrices(self) -> list[tuple[int, Matrix]]:
+        entries = self.trail.filter(kind=RiskMatrix.kind).order_by("-seq")
+        return [(entry.seq, read_matrix(entry.values)) for entry in entries]
+
+    def level(self, scale: str, code: str, seq: int) -> str:
+        """A score's code with the label that it had at that entry."""
+        levels = next((getattr(matrix, scale) for since, matrix in self._matrices if since <= seq), ())
+        return next((str(level) for level in levels if level.code == code), code)
+
     def note(self, entry: AuditEntry) -> State:
         """Take the entry as its record's last."""
         model = record_models()[entry.kind]
         state = completed(model, entry.values)
         self.records[str(entry.record_id)] = model, state
+        self.seqs[str(entry.record_id)] = entry.seq
         return state
 
     def load(self, ids: Iterable[Any]) -> None:

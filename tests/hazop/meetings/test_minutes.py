@@ -6,7 +6,9 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from hazardlog.core.models import Comment, ExtraField
+from hazardlog.hazards.matrix import presets
 from hazardlog.hazards.models import Action, Hazard, HazardMeasure, Measure, PhaSheet, SystemElement
+from hazardlog.hazards.services.matrix import change_matrix
 from hazardlog.hazards.services.pha import add_hazard
 from hazop.meetings.minutes import minutes_of
 from hazop.meetings.models import Attendee, MeetingSubject, ParkedItem
@@ -170,3 +172,23 @@ def test_queries_do_not_grow_with_the_meeting(make, write, start, site):
                 assert client.get(url).status_code == 200
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_scores_have_the_labels_of_their_time(make, write, start, end):
+    hazard = make(Hazard, title="Old", severity="B", frequency="3")
+    meeting = start()
+    with write() as change:
+        change.update(hazard, frequency="1", residual_severity="D")
+    with write("manager") as change:
+        change_matrix(change, 1, presets()["mil-std-882e"], {})
+    with write() as change:
+        change.create(Hazard, title="New", frequency="B")
+    end(meeting)
+    with write("manager") as change:
+        change_matrix(change, 2, presets("ko")["iec-61508-5"], {})
+    minutes = minutes_of(meeting)
+    assert [line[1:] for line in fields(minutes["changes"][0])] == [
+        ("3 Occasional", "1 Frequent"),
+        ("", "D Negligible"),
+    ]
+    assert [line[1:] for line in fields(minutes["hazards"][0])] == [("", "B Probable")]
