@@ -116,3 +116,14 @@ def test_a_cell_that_turns_a_verdict_asks_first_and_is_undone_in_one_step(transa
     expect(page.locator(".grid-summary")).to_contain_text("DC99.00 %")
     sheet.saved()
     assert stored() == (0.99, "met")
+
+
+def test_the_filter_finds_the_modes_with_no_share_or_no_class(transactional_db, write, open_page):
+    with write() as change:
+        board = change.create(Assembly, name="Output board")
+        relay = entered(change, board, "1000 FIT")
+        for share, classification in ((0.5, "safe"), (None, "safe"), (0.5, ""), (0, "no_effect"), (None, "")):
+            mode(change, relay, share, classification, title="Fails")
+    sheet = Worksheet(open_page(), board.url("fmeca"))
+    sheet.press("Alt+I")
+    sheet.shows(2, 3, 5)
