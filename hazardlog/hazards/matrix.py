@@ -70,12 +70,19 @@ class Matrix:
 
 
 def find_level(levels: Sequence[LevelT], text: str) -> LevelT | None:
-    """By code, by label or by both, in any letter case."""
+    """By code, by label or by both, in any letter case. A preset's label is known in each of its languages."""
     wanted = " ".join(text.split()).casefold()
     for name in (lambda level: level.code, str, lambda level: level.label):
         if found := [level for level in levels if name(level).casefold() == wanted]:
             return found[0] if len(found) == 1 else None
-    return None
+    found = [
+        level
+        for level in levels
+        if level.label
+        and english_label(wanted.removeprefix(f"{level.code.casefold()} ")).casefold()
+        == english_label(level.label).casefold()
+    ]
+    return found[0] if len(found) == 1 else None
 
 
 def _levels(kind: type[LevelT], items: Any, field: str) -> list[LevelT]:
@@ -132,6 +139,33 @@ def read_matrix(definition: Mapping[str, Any]) -> Matrix:
 
 
 @cache
-def presets() -> dict[str, dict[str, Any]]:
-    text = resources.files("fixtures").joinpath("presets/risk-matrices.json").read_text(encoding="utf-8")
-    return dict(json.loads(text))
+def _preset_file(name: str) -> dict[str, dict[str, Any]]:
+    return dict(json.loads(resources.files("fixtures").joinpath(f"presets/{name}.json").read_text(encoding="utf-8")))
+
+
+@cache
+def presets(language: str | None = None) -> dict[str, dict[str, Any]]:
+    """In English, unless the language has a translation. Codes and cells are the same in every language."""
+    english = _preset_file("risk-matrices")
+    if (words := _preset_file("risk-matrix-translations").get(language or "")) is None:
+        return english
+    return {
+        key: preset
+        | words["presets"][key]
+        | {
+            scale: [level | {"label": words["labels"][level["label"]]} for level in preset[scale]]
+            for scale in ("severities", "frequencies", "classes")
+        }
+        for key, preset in english.items()
+    }
+
+
+@cache
+def _english_labels() -> dict[str, str]:
+    languages = _preset_file("risk-matrix-translations").values()
+    return {label: english for words in languages for english, label in words["labels"].items()}
+
+
+def english_label(label: str) -> str:
+    """What a translated preset's label stands for. Any other label stays as it is."""
+    return _english_labels().get(label, label)

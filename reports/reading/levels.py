@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from hazardlog.hazards.matrix import Level
+from hazardlog.hazards.matrix import Level, english_label
 from reports.reading.cells import fold, squash
 from reports.reading.headings import word_lists
 
@@ -34,9 +34,12 @@ def looks_like_severity(text: str) -> bool:
 
 def by_name(levels: Sequence[Level], text: str) -> Level | None:
     """Beside a name the code does not count: one team's 1 is another's 4."""
-    for wanted in (_english(text), _name_in(text)):
-        if found := [level for level in levels if wanted and _english(level.label) == wanted and not is_code(text)]:
-            return found[0] if len(found) == 1 else None
+    if is_code(text):
+        return None
+    for label_of in (str, english_label):
+        for wanted in filter(None, (_english(text), _name_in(text))):
+            if found := [level for level in levels if _english(label_of(level.label)) == wanted]:
+                return found[0] if len(found) == 1 else None
     return None
 
 

@@ -1,8 +1,10 @@
 import pytest
+from django.utils import translation
 
 from hazardlog.core.messages import InputError
+from hazardlog.core.services.projects import create_project
 from hazardlog.core.verification import verify
-from hazardlog.hazards.matrix import presets, read_matrix
+from hazardlog.hazards.matrix import english_label, find_level, presets, read_matrix
 from hazardlog.hazards.models import Hazard
 from hazardlog.hazards.services.matrix import matrix_of, matrix_record
 from tests.pages import fields_of, submit
@@ -132,3 +134,32 @@ def test_a_new_level_needs_its_cells(site, project):
     response = submit(site("manager"), EDIT, **{"severities-4-code": "E", "severities-4-label": "None"})
     assert "severity E needs a class" in response.context["form"].errors["cells"][0]
     assert "cell-5-4" in fields_of(response)
+
+
+@pytest.mark.parametrize("name", presets())
+def test_a_korean_preset_differs_in_its_words_only(name):
+    english, korean = presets()[name], presets("ko")[name]
+    assert (korean["cells"], korean["severity_first"]) == (english["cells"], english["severity_first"])
+    for scale in ("severities", "frequencies", "classes"):
+        assert not any(level["label"].isascii() for level in korean[scale])
+        assert [level | {"label": english_label(level["label"])} for level in korean[scale]] == english[scale]
+
+
+def test_a_project_made_in_korean_has_korean_levels_that_answer_to_english(users, project):
+    with translation.override("ko"):
+        korean = matrix_of(create_project(users["manager"], "노선", "korean")).severities
+        english = matrix_of(project).severities
+    assert (str(korean[1]), str(english[1])) == ("B 중대", "B Critical")
+    for levels in (korean, english):
+        assert {find_level(levels, text).code for text in ("critical", "B Critical", "중대", "b 중대")} == {"B"}
+        assert find_level(levels, "A Critical") is find_level(levels, "A 중대") is None
+
+
+def test_a_preset_chosen_in_korean_keeps_the_scores_of_an_english_matrix(site, make, project, settings):
+    hazard = make(Hazard, title="One", frequency="2", severity="B")
+    manager, url = site("manager"), EDIT + "?preset=mil-std-882e"
+    manager.cookies[settings.LANGUAGE_COOKIE_NAME] = "ko"
+    preview = submit(manager, url)
+    manager.post(url, fields_of(preview) | {"apply": preview.context["fingerprint"]})
+    hazard.refresh_from_db()
+    assert (hazard.severity, hazard.frequency, str(matrix_of(project).frequencies[1])) == ("2", "B", "B 종종")

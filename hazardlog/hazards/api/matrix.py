@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from django.utils.translation import get_language
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -61,14 +62,14 @@ class RiskMatrixViewSet(RecordViewSet):
     @action(detail=False, pagination_class=None)
     def presets(self, request: Any) -> Response:
         """The matrices that `replace` takes by their `key`."""
-        return Response([{"key": key, **preset} for key, preset in presets().items()])
+        return Response([{"key": key, **preset} for key, preset in presets(get_language()).items()])
 
     @extend_schema(request=ReplaceMatrixSerializer, responses=ReclassifiedSerializer(many=True), filters=False)
     @action(detail=True, methods=["post"], pagination_class=None)
     def replace(self, request: Any, pk: str) -> Response:
         """Change the scales or cells. Returns the hazards that change class; with `dry_run`, nothing is written."""
         record, body = self.get_object(), self.read(ReplaceMatrixSerializer)
-        definition = (presets()[body["preset"]] if "preset" in body else snapshot(record)) | body
+        definition = (presets(get_language())[body["preset"]] if "preset" in body else snapshot(record)) | body
         with self.change(body) as change:
             moves = reclassify(self.project, definition, body["recoding"])
             if not body["dry_run"]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from hazardlog.core.changes import Change
@@ -13,7 +14,16 @@ from hazardlog.core.errors import refuse
 from hazardlog.core.models import AuditEntry, Project, Record, Role
 from hazardlog.core.rules import Rules, Stage, follower, register
 from hazardlog.core.state import State, snapshot, state_fields
-from hazardlog.hazards.matrix import DEFAULT_PRESET, Level, Matrix, RiskClass, find_level, presets, read_matrix
+from hazardlog.hazards.matrix import (
+    DEFAULT_PRESET,
+    Level,
+    Matrix,
+    RiskClass,
+    english_label,
+    find_level,
+    presets,
+    read_matrix,
+)
 from hazardlog.hazards.models import Hazard, RiskMatrix
 from hazardlog.hazards.models.matrix import DEFINITION
 
@@ -74,7 +84,7 @@ class RiskMatrixRules(Rules[RiskMatrix]):
 @follower(Stage.PARTS)
 def give_a_new_project_a_matrix(change: Change) -> None:
     if change.touched(Project) and not RiskMatrix.objects.filter(project=change.project).exists():
-        change.create(RiskMatrix, **presets()[DEFAULT_PRESET])
+        change.create(RiskMatrix, **presets(get_language())[DEFAULT_PRESET])
 
 
 def _score_fields(model: type[Record]) -> dict[str, str]:
@@ -97,6 +107,8 @@ def levels_in_use(project: Project, matrix: Matrix) -> dict[str, list[Level]]:
 def same_level(old: Level, new: Sequence[Level]) -> Level | None:
     """The label decides, not the code: `1` is Frequent in one preset and Catastrophic in another."""
     found = [level for level in new if (level.label or level.code).casefold() == (old.label or old.code).casefold()]
+    if old.label and not found:
+        found = [level for level in new if english_label(level.label).casefold() == english_label(old.label).casefold()]
     return found[0] if len(found) == 1 else next((level for level in found if level.code == old.code), None)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import URLPattern, path, reverse
+from django.utils.translation import get_language
 
 from hazardlog.core.access import ProjectRequest
 from hazardlog.core.state import snapshot
@@ -34,11 +35,11 @@ class MatrixPages(Pages[RiskMatrix]):
     def detail_context(self, request: ProjectRequest, record: RiskMatrix) -> dict[str, Any]:
         matrix = record.table()
         classes = [(risk_class, TOLERABILITY_LABELS[risk_class.tolerability]) for risk_class in matrix.classes]
-        return {"matrix": matrix, "classes": classes, "presets": presets()}
+        return {"matrix": matrix, "classes": classes, "presets": presets(get_language())}
 
     def editor(self, request: ProjectRequest) -> HttpResponse:
         record = self.to_write(request, matrix_record(request.project).pk)
-        initial = as_form_data(presets().get(request.GET.get("preset", "")) or snapshot(record))
+        initial = as_form_data(presets(get_language()).get(request.GET.get("preset", "")) or snapshot(record))
         form = MatrixForm(
             *posted(request), project=request.project, record=record, initial=initial | {"version": record.version}
         )

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from uuid import UUID
 
+from django.utils.translation import get_language
+
 from hazardlog.core.messages import Message
 from hazardlog.core.models import AuditEntry, IndexEntry, Record, Role
 from hazardlog.core.rules import record_models
@@ -33,7 +35,7 @@ def score(draft: Draft, lines: Sequence[Line]) -> Matrix:
     record = matrix_record(draft.project)
     matrix = record.table()
     if key := better_preset(lines, matrix):
-        preset = presets()[key]
+        preset = presets(get_language())[key]
         empty = not IndexEntry.objects.filter(project=draft.project, kind__in=scored_kinds(), retired=False).exists()
         text = Message("The scores fit the {preset} matrix, not the project's.", preset=preset["name"])
         answer = None

@@ -4,12 +4,14 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import translation
 
 from fta.parts.models import Assembly, Part
 from hazardlog.core.models import AuditEntry, Comment, ExtraField, IndexEntry, Role
 from hazardlog.core.rules import record_models
 from hazardlog.core.state import snapshot
 from hazardlog.core.verification import verify
+from hazardlog.hazards.matrix import presets
 from hazardlog.hazards.models import Cause, Hazard, HazardCause, RiskMatrix
 from hazardlog.hazards.services.matrix import change_matrix, matrix_record
 from hazop.models import Deviation
@@ -254,3 +256,21 @@ def test_a_score_whose_level_is_gone_is_asked_about(bring, upload, turn_the_scal
     turn_the_scale(Slight="Small")
     (question,) = upload(SCORED_LOG.format("Catastrophic", "Remote")).report["questions"]
     assert question["answer"] is None
+
+
+def test_a_korean_matrix_reads_scores_in_either_language(bring, write, project):
+    bring(SCORED_LOG.format("Critical", "Probable"))
+    with write("manager") as change:
+        change_matrix(change, 1, presets("ko")["iec-61508-5"], {})
+    for words in (("Critical", "Probable"), ("중대", "종종"), ("kritisch", "2 - wahrscheinlich")):
+        report = bring(SCORED_LOG.format(*words))
+        assert (report["counts"], report["questions"]) == ((0, 0, 1), [])
+    bring(SCORED_LOG.format("Marginal", "Incredible"))
+    assert (hazards()["H1"].severity, hazards()["H1"].frequency) == ("C", "6")
+
+
+def test_an_import_in_korean_gives_the_fitting_preset_in_korean(bring, project):
+    with translation.override("ko"):
+        bring(SCORED_LOG.format("Considerable", "Very low"))
+    assert (hazards()["H1"].severity, hazards()["H1"].frequency) == ("S3", "L1")
+    assert matrix_record(project).severities[2]["label"] == "상당함"
