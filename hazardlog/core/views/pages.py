@@ -180,6 +180,7 @@ class Pages(Generic[R]):
     def retire(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
         record = self.to_write(request, pk)
         title, button = self.retire_words(record)
+        family = relations.family(record)[1:] if request.method == "GET" else []
         return form_page(
             request,
             self.retire_form(*posted(request), project=request.project, record=record),
@@ -187,7 +188,8 @@ class Pages(Generic[R]):
             record.get_absolute_url(),
             templates=["core/retire.html"],
             button=button,
-            family=relations.family(record)[1:] if request.method == "GET" else [],
+            family=[member for member in family if not isinstance(member, Link)],
+            links=[member for member in family if isinstance(member, Link)],
         )
 
     def restore(self, request: ProjectRequest, pk: UUID) -> HttpResponse:
