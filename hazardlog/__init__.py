@@ -1,3 +1,3 @@
 """Hazardlog: a hazard log whose numbers follow their inputs."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
