@@ -127,7 +127,7 @@ class Sheet:
             if value and isinstance(value, str):
                 if not fits(value):
                     # The row's first cell still finds it after the sheet has been sorted.
-                    row_name = str(bare(values[0]) or "")[:60] if cells else ""
+                    row_name = str(bare(values[0]) or "")[:60] if letter != "A" else ""
                     value = book.long_texts.keep(value, f"{self.name}!{place}\n{row_name}".strip())
                 if style.wrap and width > 0:
                     needed = lines_in(value, width * 10 / style.size) * style.size * book.leading + 3

@@ -67,7 +67,7 @@ def _allocation(row: apportionment.Row) -> tuple[Any, ...]:
     return (
         ["– " * min(row.depth, 8), row.node],
         _("Kept") if given and given.kept else weight if row.depth else "",
-        rate(given and given.rate),
+        rate(given.rate if given else None),
         _sil(given.sil if given and not given.kept else None),
         rate(row.predicted),
         {True: Run(_("Within"), "good"), False: Run(_("Above"), "bad"), None: ""}[row.within],
