@@ -168,3 +168,22 @@ def test_the_matrixs_history_is_in_words(site, project):
         ("Classes at frequency 3", "A: I, B: II, C: III, D: III", "A: I, B: I, C: III, D: III"),
     ]
     assert not any("{" in change.new for change in created.changes)
+
+
+def test_the_list_of_evidence_names_the_measures_that_rest_on_it(site, write):
+    with write(reason="Wrong report") as change:
+        evidence = change.create(Evidence, title="Report", address="https://example.org/report")
+        kept, dropped = (change.create(Measure, title=title) for title in ("Interlock", "Timer"))
+        change.link(models.MeasureEvidence, measure=kept, evidence=evidence)
+        change.retire(change.link(models.MeasureEvidence, measure=dropped, evidence=evidence))
+    page = site().get("/p/line/evidence/").content.decode()
+    assert (kept.get_absolute_url() in page, dropped.get_absolute_url() in page) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("model", "field"), [(models.Cause, "description"), (models.Accident, "description"), (models.Assumption, "basis")]
+)
+def test_a_record_with_only_a_title_shows_no_empty_card(site, make, model, field):
+    bare, full = make(model, title="Bare"), make(model, title="Full", **{field: "Seen in 2019"})
+    assert "Nothing recorded yet" not in site().get(bare.get_absolute_url()).content.decode()
+    assert re.search(r"<dd>.*Seen in 2019", site().get(full.get_absolute_url()).content.decode())

@@ -125,6 +125,8 @@ class AddLinkForm(ChangeForm):
         self.other: type[Cited] = link._meta.get_field(link.parents[1]).related_model  # type: ignore[assignment]
         label = capfirst(self.other._meta.verbose_name)
         self.fields["text"] = forms.CharField(label=label, widget=record_input(self.other.kind))
+        if self.other is not Evidence:
+            self.fields["text"].help_text = _("Choose one that exists, or type the title of a new one.")
         if self.other is Measure:
             types = [("", "---------"), *Measure.Type.choices]
             self.fields["type"] = forms.ChoiceField(label=_("Type"), required=False, choices=types)

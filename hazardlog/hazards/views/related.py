@@ -150,11 +150,21 @@ class ActionPages(Pages[records.Action]):
 
 class EvidencePages(Pages[records.Evidence]):
     model, form = records.Evidence, forms.EvidenceForm
-    columns = (REF, TITLE, Column("file_name"), Column("address"))
+    columns = (
+        REF,
+        TITLE,
+        Column("file_name"),
+        Column("address"),
+        Column("measures", _("Measures"), lambda record: refs(end.measure for end in record.live_links)),
+    )
     empty = _("No evidence yet. Add a link or a file on the page of the measure that it verifies.")
 
     def urls(self) -> list[URLPattern]:
         return [*super().urls(), path("evidence/<uuid:pk>/file/", self.file, name="evidence-file")]
+
+    def queryset(self, request: ProjectRequest) -> models.QuerySet[records.Evidence]:
+        links = records.MeasureEvidence.objects.live().select_related("measure")
+        return super().queryset(request).prefetch_related(models.Prefetch("measure_links", links, to_attr="live_links"))
 
     def detail_context(self, request: ProjectRequest, record: records.Evidence) -> dict[str, Any]:
         return {
