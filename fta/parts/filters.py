@@ -40,7 +40,7 @@ class WithinFilter(RecordFilter):
 
 class PartFilter(WithinFilter):
     state = django_filters.ChoiceFilter(
-        label=_("Only"), choices=[(key, label) for key, (label, _test) in _STATES.items()], method="by_state"
+        label=_("State"), choices=[(key, label) for key, (label, _test) in _STATES.items()], method="by_state"
     )
 
     def by_state(self, queryset: models.QuerySet[Any], name: str, state: str) -> models.QuerySet[Any]:

@@ -91,7 +91,7 @@ class PartPages(RatePages[Part]):
         form = CopyModesForm(*posted(request), project=request.project, record=record)
         title = gettext("Failure modes for {record}").format(record=record)
         intro = gettext("Modes, causes and shares are copied. Effects and diagnostics depend on the use, and are not.")
-        return form_page(request, form, title, record.get_absolute_url(), intro=intro)
+        return form_page(request, form, title, record.get_absolute_url(), intro=intro, button=gettext("Copy"))
 
 
 class LibraryPages(Pages[LibraryPart]):
@@ -139,4 +139,5 @@ class LibraryPages(Pages[LibraryPart]):
         )
         title = gettext("Copy from the library of {project}").format(project=source.name)
         intro = gettext("The copies are this project's own. They do not follow later changes to the originals.")
-        return form_page(request, form, title, self.list_url(request), intro=intro, templates=["parts/ticks_form.html"])
+        back, templates = self.list_url(request), ["parts/ticks_form.html"]
+        return form_page(request, form, title, back, intro=intro, templates=templates, button=gettext("Copy"))
