@@ -96,7 +96,9 @@ def merging(count: int) -> dict[str, Timing]:
         "Merge, import": lambda: services.apply(kept[0], user, Role.MANAGER),
     }
     found = dict(zip(steps, timed(*steps.values(), runs=1), strict=True))
-    assert (kept[0].counts["changed"], kept[0].counts["created"]) == (count // 5, count // 10 - count // 500)
+    changed = sum(n % 10 in (0, 1) for n in range(count))
+    created = sum(n % 100 not in (3, 4) for n in range(count, count + count // 10))
+    assert (kept[0].counts["changed"], kept[0].counts["created"]) == (changed, created)
     return found
 
 
