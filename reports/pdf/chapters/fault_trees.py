@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -73,10 +74,10 @@ def _gates(network: Network, tree: FaultTree, figures: Figures) -> Table:
     return Table(headings, rows, numeric=(4, 5))
 
 
-def _cut_sets(network: Network, figures: Figures) -> Iterator[Block]:
+def _cut_sets(names: dict[str, Any], figures: Figures) -> Iterator[Block]:
     yield Heading(_("Minimal cut sets"))
     found, points = figures.cut_sets, figures.single_points
-    single = points is not None and (joined((display.named(n, network.by_ref) for n in points), "; ") or _("None."))
+    single = points is not None and (joined((display.named(n, names) for n in points), "; ") or _("None."))
     orders = (
         _("{count} of order {order}").format(count=n, order=o) for o, n in (found.by_order.items() if found else ())
     )
@@ -89,7 +90,7 @@ def _cut_sets(network: Network, figures: Figures) -> Iterator[Block]:
         return
     yield from (Notice(say(warning)) for warning in found.warnings)
     if found.listed:
-        yield from fragment("trees/cut_sets.html", cut_sets=found.listed, records=network.by_ref)
+        yield from fragment("trees/cut_sets.html", cut_sets=found.listed, records=names)
     if len(found.listed) < found.count:
         text = _("These are the {listed} most probable of {count}.").format(listed=len(found.listed), count=found.count)
         part = sum(cut_set.share or 0 for cut_set in found.listed)
@@ -114,7 +115,7 @@ def _tree(source: Source, subject: FaultTree | Gate, tree: FaultTree) -> Iterato
         yield Figure(sheet, caption)
     yield from section(_("Gates"), _gates(network, tree, figures))
     if figures.top:
-        yield from _cut_sets(network, figures)
+        yield from _cut_sets(network.names_under(top.pk), figures)
         asked = Subject(subject)
         yield from importance(asked)
         yield from apportioned(asked)

@@ -46,7 +46,7 @@ def importance(subject: Subject) -> Iterator[Block]:
         yield _unanswered(reply)
         return
     rows = [
-        (display.named(name, subject.network.by_ref), *(ratio(getattr(one, measure)) for measure in _MEASURES))
+        (display.named(name, subject.names), *(ratio(getattr(one, measure)) for measure in _MEASURES))
         for name, one in islice(found.items(), MOST_EVENTS)
     ]
     yield Table([_("Event"), _("Fussell-Vesely"), _("Birnbaum"), "RAW", "RRW"], rows, numeric=(1, 2, 3, 4))

@@ -96,12 +96,16 @@ def _results(issue: Issue, about: str, subjects: list[Any], found: Found, cut_se
     issue.lists(listing(issue.book, _("Fault trees"), headings, rows, notes=[note]), about, len(rows))
 
 
-def _events(network: Network, cut_set: engine.CutSet) -> Lines:
+def _names(network: Network, subject: Any) -> dict[str, Any]:
+    return network.names_under(subject.top_id if isinstance(subject, FaultTree) else subject.pk)
+
+
+def _events(names: dict[str, Any], cut_set: engine.CutSet) -> Lines:
     return Lines(
         [
-            (name, "" if network.by_ref[name].title == name else brief(network.by_ref[name].title, 200))
-            if name in network.by_ref
-            else (", ".join(refs_in(name, network.by_ref)) or name, f"({_('Common cause')})")
+            (name, "" if names[name].title == name else brief(names[name].title, 200))
+            if name in names
+            else (", ".join(refs_in(name, names)) or name, f"({_('Common cause')})")
             for name in cut_set.events
         ]
     )
@@ -110,9 +114,12 @@ def _events(network: Network, cut_set: engine.CutSet) -> Lines:
 def _cut_sets(issue: Issue, network: Network, subjects: list[Any], cut_sets: dict[Any, engine.CutSets]) -> None:
     rows: list[Row] = []
     for subject in subjects:
-        for rank, one in enumerate(cut_sets[subject.pk].listed if subject.pk in cut_sets else (), 1):
+        if subject.pk not in cut_sets:
+            continue
+        names = _names(network, subject)
+        for rank, one in enumerate(cut_sets[subject.pk].listed, 1):
             order = Cell(1, "warn") if len(one.events) == 1 else len(one.events)
-            place = [Cell(subject.ref, link=str(subject.pk)), rank, order, _events(network, one)]
+            place = [Cell(subject.ref, link=str(subject.pk)), rank, order, _events(names, one)]
             rows.append(("", [*place, one.rate, one.share, one.probability, one.probability_share]))
     if rows:
         headings = [
@@ -154,7 +161,8 @@ def _charts(issue: Issue, network: Network, subjects: list[Any], found: Found, c
         by_rate = any(one.share for one in listed)
         ranked = sorted(((one.share if by_rate else one.probability_share) or 0, i) for i, one in enumerate(listed))
         leading = [(listed[i], share) for share, i in ranked[::-1][:_BARS] if share]
-        bars = [(" + ".join(o.events) if o.events[1:] else brief(_events(network, o), 32), s) for o, s in leading]
+        names = _names(network, subject)
+        bars = [(" + ".join(o.events) if o.events[1:] else brief(_events(names, o), 32), s) for o, s in leading]
         title = _("Cut sets by their share of the rate") if by_rate else _("Cut sets by their share of the probability")
         drawn = [*(_curves(issue, subject, result) if result else ()), charts.shares(issue, title, bars)]
         if any(chart is not None for chart in drawn):

@@ -1,5 +1,6 @@
 """Open-PSA files into the site and out of it."""
 
+import io
 import json
 import re
 import shutil
@@ -9,12 +10,15 @@ from pathlib import Path
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from openpyxl import load_workbook
 
 from fta import engine
 from fta.trees.models import BasicEvent, CommonCauseGroup, FaultTree, Gate
 from fta.trees.services import figures_of, set_inputs
 from fta.trees.services.asking import Subject
 from fta.trees.services.events import set_members
+from reports.pdf import safety_report
+from tests.reports.pdf.paper import Paper
 
 CASES = Path(__file__).parents[4] / "shared" / "fault-trees" / "cases"
 LOGIC = """<opsa-mef><define-fault-tree name="pumps">
@@ -130,3 +134,14 @@ def test_an_event_of_another_tree_does_not_pass_for_a_common_cause_of_its_name(g
     assert other.title not in site().get(grouped.tree.url("results") + "?show=cut_sets").text
     drawn = site().post(grouped.tree.url("editor-view"), {"light": ["[B C]"]}, "application/json").json()
     assert drawn["lit"] == ["B", "C"]
+
+
+def test_nor_does_it_in_the_workbook_or_the_report(grouped, site, make, project):
+    other = make(BasicEvent, ref="[B C]", title="Of another tree")
+    book = load_workbook(io.BytesIO(site().get("/p/line/export/workbook/").getvalue()))
+    cells = [str(cell) for row in book["Cut sets"].iter_rows(values_only=True) for cell in row]
+    assert any("Common cause" in cell for cell in cells)
+    assert not any(other.title in cell for cell in cells)
+    paper = Paper(safety_report(project, sections=["trees"]))
+    assert "Minimal cut sets" in paper
+    assert other.title not in paper
