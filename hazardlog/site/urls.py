@@ -11,6 +11,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import SimpleRouter
 
 from hazardlog.assurance.baselines.archive import views as archive
+from hazardlog.assurance.baselines.archive.api import ArchiveLoadingViewSet
 from hazardlog.core.access import ProjectAddress
 from hazardlog.core.api.accounts import AccountViewSet, TokenViewSet
 from hazardlog.core.api.projects import ProjectViewSet
@@ -26,7 +27,7 @@ site_api, project_api = SimpleRouter(), SimpleRouter()
 site_api.register("accounts", AccountViewSet, "api-accounts")
 site_api.register("tokens", TokenViewSet, "api-tokens")
 site_api.register("projects", ProjectViewSet, "api-projects")
-site_api.register("archives", archive.ArchiveLoadingViewSet, "api-archives")
+site_api.register("archives", ArchiveLoadingViewSet, "api-archives")
 for viewset in _from_apps("api", "viewsets"):
     project_api.register(viewset.route, viewset, viewset.route_name())
 

@@ -11,7 +11,7 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from hazardlog.assurance.baselines import past
-from hazardlog.assurance.baselines.archive.views import ArchiveViewSet
+from hazardlog.assurance.baselines.archive.api import ArchiveViewSet
 from hazardlog.assurance.baselines.comparison import compare
 from hazardlog.assurance.baselines.forms import ComparisonForm
 from hazardlog.assurance.baselines.models import Baseline

@@ -1,42 +1,24 @@
-"""Downloading an archive and loading one, in pages and in the API."""
+"""The pages that download an archive and load one."""
 
 from __future__ import annotations
-
-import tempfile
-from contextlib import ExitStack
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.http import FileResponse, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext as _
-from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
-from rest_framework import parsers, serializers, viewsets
-from rest_framework.response import Response
 
+# Programs import these three from here too.
+from hazardlog.assurance.baselines.archive.api import ArchiveLoadingViewSet as ArchiveLoadingViewSet
+from hazardlog.assurance.baselines.archive.api import ArchiveUploadSerializer as ArchiveUploadSerializer
+from hazardlog.assurance.baselines.archive.api import ArchiveViewSet as ArchiveViewSet
 from hazardlog.assurance.baselines.archive.format import BY_UPLOAD, MB
 from hazardlog.assurance.baselines.archive.loading import load_archive
-from hazardlog.assurance.baselines.archive.writing import write_archive
+from hazardlog.assurance.baselines.archive.sending import archive_of
 from hazardlog.assurance.baselines.forms import ArchiveForm
 from hazardlog.core.access import ProjectRequest, UserRequest, only_today
-from hazardlog.core.api.projects import ProjectViewSet
-from hazardlog.core.api.serializers import StrictSerializer
-from hazardlog.core.api.viewsets import ProjectViewMixin
-from hazardlog.core.models import Chain, Project
+from hazardlog.core.models import Chain
 from hazardlog.core.views.pages import posted, saved
-
-
-def _archive_of(project: Project) -> FileResponse:
-    with ExitStack() as unless_sent:
-        file = unless_sent.enter_context(tempfile.TemporaryFile())
-        write_archive(project, file)
-        file.seek(0)
-        unless_sent.pop_all()
-    name = f"{project.slug}-{timezone.localdate()}.hazardlog.zip"
-    return FileResponse(file, as_attachment=True, filename=name, content_type="application/zip")
 
 
 @only_today
@@ -46,7 +28,7 @@ def archive_page(request: ProjectRequest) -> HttpResponse:
 
 @only_today
 def download(request: ProjectRequest) -> FileResponse:
-    return _archive_of(request.project)
+    return archive_of(request.project)
 
 
 def load(request: UserRequest) -> HttpResponse:
@@ -66,32 +48,3 @@ def load(request: UserRequest) -> HttpResponse:
     ).format(packed=BY_UPLOAD.packed // MB, unpacked=BY_UPLOAD.unpacked // MB)
     context = {"form": form, "title": _("Load an archive"), "intro": intro, "button": _("Load")}
     return render(request, "core/form.html", context | {"back": reverse("project-list")})
-
-
-class ArchiveViewSet(ProjectViewMixin, viewsets.GenericViewSet):
-    route = "archive"
-    pagination_class = None
-
-    @extend_schema(responses={(200, "application/zip"): OpenApiTypes.BINARY})
-    def list(self, request: Any) -> FileResponse:
-        """The whole project of today in one file, with its history, baselines and evidence."""
-        return _archive_of(self.project)
-
-
-class ArchiveUploadSerializer(StrictSerializer):
-    file = serializers.FileField()
-    slug = serializers.SlugField(max_length=60, required=False, allow_blank=True)
-
-
-class ArchiveLoadingViewSet(viewsets.GenericViewSet):
-    serializer_class = ArchiveUploadSerializer
-    parser_classes = [parsers.MultiPartParser]
-
-    @extend_schema(responses={201: ProjectViewSet.serializer_class})
-    def create(self, request: Any) -> Response:
-        """Load a project's archive. You become its only member."""
-        body = ArchiveUploadSerializer(data=request.data)
-        body.is_valid(raise_exception=True)
-        sent = body.validated_data
-        project = load_archive(sent["file"], request.user, sent.get("slug", ""), BY_UPLOAD)
-        return Response(ProjectViewSet.serializer_class(project).data, status=201)
