@@ -30,7 +30,7 @@ from hazardlog.core.units import format_exact
 
 Cells = Mapping[str, str]
 
-REQUIRED = Message("This is needed.")
+REQUIRED = Message("This field is required.")
 MAX_ROWS = 2500
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d{1,15}\.?\d*|\.\d+)(e[+-]?\d{1,2})?", re.ASCII | re.IGNORECASE)
 _LINK = re.compile(r"@([0-9a-f-]{36}) (\w+)(?: (.+))?")

@@ -285,4 +285,4 @@ def test_queries_do_not_grow_with_studies_or_links(make, site):
 def test_an_empty_subsystem_is_told_which_fields_it_needs(site, project):
     refused = submit(site(), PAGES + "new/?type=iec61508", name="Logic")
     needed = ("architecture", "lambda_d", "dc", "proof_test_interval", "mttr")
-    assert errors(refused) == {f"subsystems.0.{key}": "This is needed." for key in needed}
+    assert errors(refused) == {f"subsystems.0.{key}": "This field is required." for key in needed}
