@@ -97,7 +97,8 @@ def _results(issue: Issue, about: str, subjects: list[Any], found: Found, cut_se
 
 
 def _names(network: Network, subject: Any) -> dict[str, Any]:
-    return network.names_under(subject.top_id if isinstance(subject, FaultTree) else subject.pk)
+    top = subject.top_id if isinstance(subject, FaultTree) else subject.pk
+    return network.names_under(top) if top else {}
 
 
 def _events(names: dict[str, Any], cut_set: engine.CutSet) -> Lines:
