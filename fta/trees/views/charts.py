@@ -51,4 +51,7 @@ def histogram(found: engine.Uncertainty) -> Svg | None:
     if found.target:
         series.append(Series(_("Target"), [found.target] * 2, [0.0, max(counts)]))
     label = f"{MEASURE_NAMES[found.measure]}{' (/h)' if is_rate(found.measure) else ''}"
-    return line_chart(_("Distribution of the samples"), series, label, _("Samples"), log_x=edges[0] > 0)
+    # A logarithmic axis is a decade wide at least, on which a narrow spread would be one spike.
+    places = [x for one in series for x in one.x]
+    wide = 0 < 3 * min(places) < max(places)
+    return line_chart(_("Distribution of the samples"), series, label, _("Samples"), log_x=wide)
