@@ -68,7 +68,7 @@ def main(arguments: list[str]) -> None:
         from hazardlog.core.models import Project
         from hazardlog.site.management.base import prepare_database
         from tests.releases.figures import figures
-        from tests.releases.interface import interface
+        from tests.releases.interface import interface, recorded
 
         prepare_database()
         fill()
@@ -82,7 +82,8 @@ def main(arguments: list[str]) -> None:
             (target / path.name).write_bytes(path.read_bytes())
         found = {project.slug: figures(project) for project in Project.objects.order_by("slug")}
         (target / "figures.json").write_text(json.dumps(found, indent=1, sort_keys=True) + "\n", encoding="utf-8")
-        (target / "interface.txt").write_text("\n".join(interface()) + "\n", encoding="utf-8")
+        added = sorted(set(interface()) - recorded())
+        (target / "interface.txt").write_text("".join(f"{line}\n" for line in added), encoding="utf-8")
     print(f"Written to {target}")
 
 

@@ -4,6 +4,7 @@ import inspect
 import pkgutil
 import re
 from importlib import import_module
+from pathlib import Path
 
 from django.core.management import BaseCommand, get_commands, load_command_class
 from django.urls import URLResolver, get_resolver
@@ -31,14 +32,14 @@ def parameters(target):
     ]
 
 
-def takes_every_call(target, recorded):
-    """Whether the shortest and the longest call of the recorded signature still bind, each argument to its own name."""
-    if parameters(target) == recorded:
+def takes_every_call(target, earlier):
+    """Whether the shortest and the longest call of the earlier signature still bind, each argument to its own name."""
+    if parameters(target) == earlier:
         return True
-    if {"*", "**"}.intersection(recorded) - set(parameters(target)):
+    if {"*", "**"}.intersection(earlier) - set(parameters(target)):
         return False
     signature = inspect.signature(target)
-    for given in ([name for name in recorded if not name.endswith("=")], recorded):
+    for given in ([name for name in earlier if not name.endswith("=")], earlier):
         by_place = [name.rstrip("=") for name in given if name[0] not in "*."]
         by_name = {name.strip(".="): None for name in given if name[0] == "."}
         try:
@@ -107,7 +108,13 @@ def interface():
     return sorted({*_python(), *_routes(get_resolver().url_patterns), *_api(), *_commands()})
 
 
-def broken(recorded):
+def recorded():
+    """Each release's file holds the lines that no earlier one has."""
+    files = Path(__file__).parent.glob("*/interface.txt")
+    return {line for path in files for line in path.read_text(encoding="utf-8").splitlines()}
+
+
+def broken(lines):
     """A line may gain words after its colon, and a function may gain parameters that have defaults."""
     others = [*_routes(get_resolver().url_patterns), *_api(), *_commands()]
     today = {head: set(words.split()) for head, _, words in (line.partition(" :") for line in others)}
@@ -121,4 +128,4 @@ def broken(recorded):
         head, _, words = line.partition(" :")
         return head in today and today[head] >= set(words.split())
 
-    return [line for line in recorded if not holds(line)]
+    return [line for line in lines if not holds(line)]

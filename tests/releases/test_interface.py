@@ -1,14 +1,10 @@
-from pathlib import Path
-
 import pytest
 
-from tests.releases.interface import broken, parameters, takes_every_call
-
-RECORDED = sorted(Path(__file__).parent.glob("*/interface.txt"))
+from tests.releases.interface import broken, parameters, recorded, takes_every_call
 
 
 def test_programs_written_for_any_release_still_work():
-    lines = {line for path in RECORDED for line in path.read_text(encoding="utf-8").splitlines()}
+    lines = recorded()
     assert {line.split()[0] for line in lines} == {"python", "page", "api", "json", "command"}
     assert broken(sorted(lines)) == []
 
