@@ -16,7 +16,9 @@ from fta.event_trees.models import Barrier, Branch, EventTree
 from fta.event_trees.services import accident_total, go_back, shaping, sheets_of, states_of
 from fta.event_trees.services.following import calculate_again
 from fta.event_trees.views import download
+from hazardlog.core.access import require_role
 from hazardlog.core.api import MessageField, ProjectViewMixin, RecordViewSet, VersionedSerializer, WriteSerializer
+from hazardlog.core.models import EDITORS
 from hazardlog.hazards.models import Accident
 
 
@@ -89,7 +91,9 @@ class EventTreeViewSet(RecordViewSet):
     @action(detail=True, methods=["post"], url_path="go-back")
     def go_back(self, request: Any, pk: str) -> Response:
         """Give the tree, its barriers and its branches an earlier state, as a new change."""
-        tree, body = self.get_object(), self.read(GoBackSerializer)
+        tree = self.get_object()
+        require_role(request, EDITORS)
+        body = self.read(GoBackSerializer)
         with self.change(body) as change:
             go_back(change, tree, body["to"], body["based_on"])
         return self.result(request, pk)
