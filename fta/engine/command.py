@@ -60,6 +60,8 @@ def _export(path: Path, content: bytes, sources: Sequence[str]) -> None:
 
 
 def _run(options: argparse.Namespace) -> dict[str, Any]:
+    # Loaded before the clock starts: `seconds` is the time of reading and solving alone.
+    from fta.engine import search_orders  # noqa: F401
     from fta.engine.analysis import Analysis
     from fta.engine.openpsa.reader import read_open_psa
     from fta.engine.report import describe
