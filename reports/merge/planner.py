@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from django.utils import translation
 
 from hazardlog.assurance.baselines.issued import entries_until
-from hazardlog.core.collecting import no_collecting
+from hazardlog.core.collecting import collecting_seldom
 from hazardlog.core.display import moment
 from hazardlog.core.messages import InputError, Message
 from hazardlog.core.models import AuditEntry
@@ -24,12 +24,12 @@ from reports.workbook.registers import MAKERS, PARENTS
 
 
 def plan_merge(source: Source) -> Plan | None:
-    with no_collecting():
+    with collecting_seldom():
         file = reading.read(source)
     if file is None:
         return None
     plan = source.new_plan("hazards", Message("Exported workbook"))
-    with one_view(), no_collecting():
+    with one_view(), collecting_seldom():
         merge = Merge(source, file, plan, Records(source.project), _base(source, file), _matrix(file))
         _tell_of_the_file(merge)
         # The columns speak the workbook's language, so that a cell can be compared with what was written into it.

@@ -27,6 +27,7 @@ from hazardlog.assurance.baselines import databases, issued, replay, results
 from hazardlog.assurance.baselines.models import Baseline
 from hazardlog.core.access import shown_baseline
 from hazardlog.core.changes import changing
+from hazardlog.core.collecting import collecting_seldom
 from hazardlog.core.hashing import digest
 from hazardlog.core.models import AuditEntry, Project, User
 from hazardlog.core.models.records import slug_of
@@ -121,6 +122,7 @@ def _copy_of(baseline: Baseline) -> Path:
         return _cached(key) or _build(baseline, key)
 
 
+@collecting_seldom()
 def _build(baseline: Baseline, key: str) -> Path:
     entries = list(issued.entries_until(baseline.project, baseline.length, baseline.head))
     tables = results.thaw(issued.frozen_results(baseline))

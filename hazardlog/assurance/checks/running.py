@@ -11,7 +11,7 @@ from hazardlog.assurance.checks import log, rates, record, worksheets
 from hazardlog.assurance.checks.failures import CLAUSES, TITLES, Failure
 from hazardlog.assurance.checks.scope import Scope
 from hazardlog.assurance.models import Waiver
-from hazardlog.core.collecting import no_collecting
+from hazardlog.core.collecting import collecting_seldom
 from hazardlog.core.models import Chain, Project
 from hazardlog.core.verification import one_view
 from hazardlog.hazards.models import Hazard
@@ -72,7 +72,7 @@ def _failures(scope: Scope, numbers: Collection[int]) -> list[Failure]:
 
 def run_checks(project: Project) -> Report:
     results = {number: Result(number) for number in _CHECKS}
-    with one_view(), no_collecting():
+    with one_view(), collecting_seldom():
         chain = Chain.objects.get(project=project)
         for failure in _failures(Scope(project), _CHECKS):
             result = results[failure.number]

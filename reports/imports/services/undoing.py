@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from hazardlog.core.batches import batches
 from hazardlog.core.bulk import pointers_of, retire_many
 from hazardlog.core.changes import Change, changing
+from hazardlog.core.collecting import collecting_seldom
 from hazardlog.core.errors import refuse
 from hazardlog.core.models import EDITORS, AuditEntry, Chain, ExtraField, IndexEntry, Record, User
 from hazardlog.core.rules import record_models
@@ -22,7 +23,6 @@ from hazardlog.hazards.services.matrix import change_matrix
 from reports.imports.models import LastImported, Upload
 from reports.imports.planning.draft import nested
 from reports.imports.planning.scoring import blank_recoding, scored_kinds
-from reports.imports.services.collector import collecting_seldom
 
 
 @dataclass

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 
 import hazardlog
 from hazardlog.core.changes import changing
+from hazardlog.core.collecting import collecting_seldom
 from hazardlog.core.errors import refuse
 from hazardlog.core.hashing import digest
 from hazardlog.core.models import EDITORS, Chain, Project, Role, User
@@ -23,7 +24,6 @@ from reports.imports.models import LastImported, SavedMapping, Upload
 from reports.imports.planning import make_plan
 from reports.imports.plans import Plan, Source
 from reports.imports.reporting import COUNTS, Report, placed, report_of
-from reports.imports.services.collector import collecting_seldom
 from reports.imports.services.writing import carry_out
 from reports.reading.cells import fold, tidy
 
