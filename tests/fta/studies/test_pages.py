@@ -106,8 +106,8 @@ SOUND = rows("subsystems", CHANNEL | {"beta": "0.1"})
 @pytest.mark.parametrize(
     ("kind", "cells", "where", "words"),
     [
-        ("iec61508", rows("subsystems", CHANNEL), "subsystems.0.beta", "needed"),
-        ("iec61508", rows("subsystems", *[CHANNEL | {"beta": "0.1"}] * 2), "subsystems.0.name", "needed"),
+        ("iec61508", rows("subsystems", CHANNEL), "subsystems.0.beta", "required"),
+        ("iec61508", rows("subsystems", *[CHANNEL | {"beta": "0.1"}] * 2), "subsystems.0.name", "required"),
         (
             "iec61508",
             SOUND | rows("axes", {"input": "dc", "given_as": "list", "values": "0.5; 2"}),
@@ -145,7 +145,7 @@ SOUND = rows("subsystems", CHANNEL | {"beta": "0.1"})
             "blocks.2.k",
             "k is 2",
         ),
-        ("block_diagram", rows("blocks", {"name": "A", "type": ""}), "blocks.0.type", "needed"),
+        ("block_diagram", rows("blocks", {"name": "A", "type": ""}), "blocks.0.type", "required"),
         ("block_diagram", rows("blocks", UNIT | {"name": "A", "inside": "V"}), "blocks.0.inside", "No group"),
         ("block_diagram", rows("blocks", UNIT | {"name": "A"}, UNIT | {"name": "A"}), "blocks.1.name", "twice"),
         (
